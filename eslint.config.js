@@ -4,6 +4,7 @@ import ts from "typescript-eslint";
 
 /** Data flows one way. Each folder of lib/ may import only from those named here. */
 const ANALYSES = ["base", "trace", "stats", "workload", "simulate", "models"];
+const FILES = ["reading", "writers", "settings"];
 const LAYERS = {
   base: [],
   trace: ["base"],
@@ -15,10 +16,12 @@ const LAYERS = {
   figures: ANALYSES,
   tables: ANALYSES,
   capture: ["base", "trace"],
-  formats: ["base", "trace", "capture", "synth", "simulate", "models"],
-  engines: [...ANALYSES, "formats", "capture"],
-  report: [...ANALYSES, "figures", "tables", "formats"],
-  notebook: [...ANALYSES, "figures", "tables", "formats", "engines", "report", "index.js"],
+  reading: ["base", "trace", "capture"],
+  writers: ["base", "trace", "reading"],
+  settings: [...ANALYSES, "capture", "synth", "reading"],
+  engines: [...ANALYSES, "capture", ...FILES],
+  report: [...ANALYSES, "figures", "tables", ...FILES],
+  notebook: [...ANALYSES, "figures", "tables", ...FILES, "engines", "report", "index.js"],
 };
 const WITHOUT_IO = ["trace", "capture", "stats", "synth", "workload", "simulate", "models", "figures", "tables"];
 
@@ -34,7 +37,7 @@ function layerRules([layer, allowed]) {
   ];
   const isPure = WITHOUT_IO.includes(layer);
   if (isPure)
-    patterns.push({ regex: "^node:(?!crypto)|base/(package|cleanup|scratch)", message: `${layer} does no I/O.` });
+    patterns.push({ regex: "^node:(?!crypto)|base/(package|cleanup|scratch|duckdb)", message: `${layer} does no I/O.` });
   return {
     files: [`lib/${layer}/**`],
     rules: {

@@ -1,7 +1,7 @@
 // Parses a log into batches and drops them: FILE --threads N.
 import { readBatches } from "../dist/engines/read-batches.js";
-import { settingsFrom } from "../dist/formats/options.js";
-import { findSources } from "../dist/formats/streams/sources.js";
+import { settingsFrom } from "../dist/reading/options.js";
+import { findSources } from "../dist/reading/source/sources.js";
 
 const [path, , threads] = process.argv.slice(2);
 const { sources } = await findSources([path]);

@@ -11,11 +11,11 @@ export {
   type FileCacheabilityResult,
 } from "./engines/files.js";
 export { readTrace } from "./engines/read-trace.js";
-export { readCounts, type Counts } from "./formats/counts.js";
-export type { ColumnChoices } from "./formats/format.js";
-export type { ReadOptions } from "./formats/options.js";
-export { writeTrace, type WriteOptions, type WriteResult } from "./formats/writers/write-trace.js";
-export { dataset, datasetPath } from "./formats/recipes.js";
+export { readCounts, type Counts } from "./settings/counts.js";
+export type { ColumnChoices } from "./reading/format/format.js";
+export type { ReadOptions } from "./reading/options.js";
+export { writeTrace, type WriteOptions, type WriteResult } from "./writers/write-trace.js";
+export { dataset, datasetPath } from "./settings/recipes.js";
 export type { FileAccount, InputAccount, LineReason, Result } from "./trace/account.js";
 export { filterTrace } from "./trace/filter.js";
 export { requestAt, traceFromRows, type RequestRow } from "./trace/requests.js";
@@ -62,7 +62,7 @@ export {
   type PopularityResult,
 } from "./workload/popularity.js";
 
-export { readMix } from "./formats/settings.js";
+export { readMix } from "./settings/settings.js";
 export * as models from "./models/index.js";
 export { mix, type ContentType, type MixOptions, type MixResult } from "./models/mix.js";
 export { sizeCache, type SizingOptions, type SizingResult } from "./models/sizing.js";

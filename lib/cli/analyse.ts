@@ -1,5 +1,5 @@
 import { formatCount, printable } from "../base/text.js";
-import { READ_OPTIONS, type ReadOptions } from "../formats/options.js";
+import { READ_OPTIONS, type ReadOptions } from "../reading/options.js";
 import "../runtime.js";
 import { readTrace } from "../engines/read-trace.js";
 import { traceFromRows } from "../trace/requests.js";

@@ -13,7 +13,7 @@ async function run(files: string[], { json, csv, config, ...flags }: Flags, comm
   const stopper = new AbortController();
   for (const signal of STOP_SIGNALS) process.on(signal, () => stopper.abort());
   const [{ capture, tables }, { print }] = await Promise.all([library(), import("./analyse.js")]);
-  const { readCaptureConfig } = await import("../formats/capture-config.js");
+  const { readCaptureConfig } = await import("../settings/capture-config.js");
   const {
     settings: { input, ...settings },
     warnings,

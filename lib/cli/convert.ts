@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { counted, printable } from "../base/text.js";
-import type { WriteOptions } from "../formats/writers/write-trace.js";
+import type { WriteOptions } from "../writers/write-trace.js";
 import { InputError } from "../base/errors.js";
 import { analysisCommand, library, withExample, withReadFlags, type SharedFlags } from "./options.js";
 
@@ -8,7 +8,7 @@ type Flags = SharedFlags & Omit<WriteOptions, "format"> & { out: string; outForm
 
 async function convert(files: string[], flags: Flags): Promise<void> {
   const [{ writeTrace }, { print, readLogs }] = await Promise.all([library(), import("./analyse.js")]);
-  const { checkWritable } = await import("../formats/writers/write-trace.js");
+  const { checkWritable } = await import("../writers/write-trace.js");
   const { out, outFormat: format, hash, salt } = flags;
   if (out === "-" && (flags.json || flags.csv))
     throw new InputError("--out - leaves no room on standard output for --json or --csv.");

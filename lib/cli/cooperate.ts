@@ -18,7 +18,7 @@ type Flags = SharedFlags &
   >;
 
 async function ruleOf({ sites, siteTable, locations, regions }: Flags): Promise<SiteRule | undefined> {
-  const { readLocations, readRegions, readSiteTable } = await import("../formats/settings.js");
+  const { readLocations, readRegions, readSiteTable } = await import("../settings/settings.js");
   if (siteTable !== undefined) return { table: await readSiteTable(siteTable) };
   if (locations !== undefined && regions !== undefined)
     return { locations: await readLocations(locations), regions: await readRegions(regions) };

@@ -53,7 +53,7 @@ function summary({
 
 async function run(files: string[], flags: Flags): Promise<void> {
   const [{ simulateNetwork, tables }, { analyse, print }] = await Promise.all([library(), import("./analyse.js")]);
-  const { readTopology } = await import("../formats/settings.js");
+  const { readTopology } = await import("../settings/settings.js");
   const { size, mode, policy, pending, assign, readBytes, identity, seed } = flags;
   const base = flags.topology === undefined ? { counts: flags.tree } : await readTopology(flags.topology);
   const topology = { ...base, linkTypes: { ...base.linkTypes, ...flags.link } };

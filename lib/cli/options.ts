@@ -1,5 +1,5 @@
 import { InvalidArgumentError, Option, type Command } from "commander";
-import type { ReadOptions } from "../formats/options.js";
+import type { ReadOptions } from "../reading/options.js";
 import type { LabelColumn } from "../trace/trace.js";
 
 /** The flags that every analysis has. */

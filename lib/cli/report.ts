@@ -67,7 +67,7 @@ async function currentReport(files: string[], flags: Flags): Promise<ReportResul
 async function report(files: string[], flags: Flags): Promise<void> {
   const [{ print }, { checkOutput }] = await Promise.all([
     import("./analyse.js"),
-    import("../formats/writers/file.js"),
+    import("../writers/file.js"),
   ]);
   await checkOutput(flags.out, files);
   const result = await (flags.state === undefined ? fullReport : currentReport)(files, flags);

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
 import { counted, listed, printable, quote } from "../base/text.js";
-import { datasetNames, readRecipe, type Recipe } from "../formats/recipes.js";
+import { datasetNames, readRecipe, type Recipe } from "../settings/recipes.js";
 import { MODELS } from "../synth/models.js";
 import { library, toNumber, withExample } from "./options.js";
 
@@ -14,7 +14,7 @@ function recipeFor(name: string): Recipe {
 }
 
 async function synth(name: string, { out, json, ...options }: { out: string; json?: boolean }): Promise<void> {
-  const [{ checkWritable, writeTrace }] = await Promise.all([import("../formats/writers/write-trace.js"), library()]);
+  const [{ checkWritable, writeTrace }] = await Promise.all([import("../writers/write-trace.js"), library()]);
   const recipe = recipeFor(name);
   if (out === "-" && json) throw new InputError("--json and --out - cannot share standard output.");
   await checkWritable(out, {}, []);

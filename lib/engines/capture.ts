@@ -7,10 +7,10 @@ import { startTask } from "../base/progress.js";
 import { scratchFolder } from "../base/scratch.js";
 import { counted } from "../base/text.js";
 import { LINE_OPTIONS, PROBE_OPTIONS, probeSettings, type LineOptions, type ProbeOptions } from "../capture/options.js";
-import { StreamFault, type Chunks } from "../formats/streams/chunks.js";
-import { findSources, type Source } from "../formats/streams/sources.js";
-import { unpack } from "../formats/streams/unpack.js";
-import { SlotFiles } from "../formats/writers/slot-files.js";
+import { StreamFault, type Chunks } from "../reading/source/chunks.js";
+import { findSources, type Source } from "../reading/source/sources.js";
+import { unpack } from "../reading/unpack/unpack.js";
+import { SlotFiles } from "../writers/slot-files.js";
 import { parseDuration } from "../trace/time.js";
 import { captureWarnings, type CaptureSummary, type Traffic } from "../trace/traffic.js";
 
@@ -96,7 +96,7 @@ export async function capture(inputs: string | readonly string[], options: Captu
   const [{ Probe }, { LOGS, lineOutput }, { feedProbe }] = await Promise.all([
     import("../capture/probe.js"),
     import("../capture/output/lines.js"),
-    import("../formats/logs/packets.js"),
+    import("../reading/format/packets/packets.js"),
   ]);
 
   const draft = isLive ? undefined : scratchFolder(out);

@@ -1,8 +1,8 @@
 // Analyses that take files, and never hold the trace.
 import { knownOptions, oneOf } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
-import { READ_OPTIONS, settingsFrom, type ReadOptions } from "../formats/options.js";
-import { findSources } from "../formats/streams/sources.js";
+import { READ_OPTIONS, settingsFrom, type ReadOptions } from "../reading/options.js";
+import { findSources } from "../reading/source/sources.js";
 import type { CacheabilityOptions, CacheabilityResult } from "../workload/cacheability.js";
 import { IDENTITIES } from "../workload/identity.js";
 import type { PopularityOptions, PopularityResult } from "../workload/popularity.js";

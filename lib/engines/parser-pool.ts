@@ -2,10 +2,10 @@ import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { Arena } from "../base/arena.js";
 import { packagePath } from "../base/package.js";
-import type { ParsedBlock } from "../formats/format.js";
-import type { Part } from "../formats/open-log.js";
-import type { ReadSettings } from "../formats/options.js";
-import { parseBlock } from "../formats/parse-block.js";
+import type { ParsedBlock } from "../reading/format/format.js";
+import type { Part } from "../reading/open-log.js";
+import type { ReadSettings } from "../reading/options.js";
+import { parseBlock } from "../reading/parse-block.js";
 
 /** Less than this is parsed before a thread would have started. */
 const BYTES_BEFORE_THREADS = 8 << 20;

@@ -1,6 +1,6 @@
 import { basename } from "node:path";
-import { settingsFrom, type ReadOptions } from "../formats/options.js";
-import { findSources } from "../formats/streams/sources.js";
+import { settingsFrom, type ReadOptions } from "../reading/options.js";
+import { findSources } from "../reading/source/sources.js";
 import { TraceBuilder } from "../trace/builder.js";
 import { sharedPathWarnings } from "../trace/shared-paths.js";
 import { UNKNOWN_TOTAL, type Trace } from "../trace/trace.js";

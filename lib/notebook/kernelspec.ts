@@ -3,7 +3,7 @@ import { homedir } from "node:os";
 import { join, resolve } from "node:path";
 import { fileError } from "../base/errors.js";
 import { packagePath } from "../base/package.js";
-import { writeFileWhole } from "../formats/writers/file.js";
+import { writeFileWhole } from "../writers/file.js";
 
 /** Where Jupyter keeps a user's kernels. */
 function userDataFolder(): string {

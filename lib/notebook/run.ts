@@ -2,7 +2,7 @@ import { dirname, extname, resolve } from "node:path";
 import { knownOptions } from "../base/checks.js";
 import { InputError, messageOf } from "../base/errors.js";
 import { startTask } from "../base/progress.js";
-import { checkOutput, writeFileWhole } from "../formats/writers/file.js";
+import { checkOutput, writeFileWhole } from "../writers/file.js";
 import { notebookJson, readNotebook, sourceOf, type Notebook } from "./ipynb.js";
 import { OutputCollector } from "./outputs.js";
 import { injectParameters, type ParameterValue } from "./parameters.js";

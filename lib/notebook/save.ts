@@ -1,6 +1,6 @@
 import { extname, resolve } from "node:path";
 import { InputError } from "../base/errors.js";
-import { writeFileWhole } from "../formats/writers/file.js";
+import { writeFileWhole } from "../writers/file.js";
 import { tableCsv } from "../tables/render.js";
 import { asTable, isFigure, type Showable } from "./show.js";
 import { figurePng, figureSvg } from "./static-image.js";

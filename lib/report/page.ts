@@ -1,6 +1,6 @@
 import { resolve } from "node:path";
 import { counted, formatBytes, formatPercent } from "../base/text.js";
-import { writeFileWhole } from "../formats/writers/file.js";
+import { writeFileWhole } from "../writers/file.js";
 import { tableHtml } from "../tables/render.js";
 import { describeSource, type Result } from "../trace/account.js";
 import type { CacheabilityResult } from "../workload/cacheability.js";

@@ -2,7 +2,7 @@ import { knownOptions } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
 import { startTask } from "../base/progress.js";
 import { counted, formatBytes } from "../base/text.js";
-import { checkOutput } from "../formats/writers/file.js";
+import { checkOutput } from "../writers/file.js";
 import { isSynthetic } from "../trace/account.js";
 import { HOUR, formatTime } from "../trace/time.js";
 import type { Trace } from "../trace/trace.js";

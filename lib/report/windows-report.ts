@@ -1,5 +1,5 @@
 import { counted } from "../base/text.js";
-import { checkOutput } from "../formats/writers/file.js";
+import { checkOutput } from "../writers/file.js";
 import * as tables from "../tables/index.js";
 import { DAY, formatTime } from "../trace/time.js";
 import type { CacheabilityResult } from "../workload/cacheability.js";

@@ -4,8 +4,8 @@ import { readdirSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { reduceOnDisk } from "../../lib/engines/on-disk.js";
-import { settingsFrom } from "../../lib/formats/options.js";
-import { findSources } from "../../lib/formats/streams/sources.js";
+import { settingsFrom } from "../../lib/reading/options.js";
+import { findSources } from "../../lib/reading/source/sources.js";
 import {
   cacheability,
   cacheabilityOfFiles,

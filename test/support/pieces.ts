@@ -1,7 +1,7 @@
 import { Readable } from "node:stream";
 import fc from "fast-check";
 import { readBatches } from "../../lib/engines/read-batches.js";
-import { settingsFrom } from "../../lib/formats/options.js";
+import { settingsFrom } from "../../lib/reading/options.js";
 import { TraceBuilder } from "../../lib/trace/builder.js";
 import { rowsOf } from "./files.js";
 

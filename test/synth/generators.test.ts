@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { seededRandom } from "../../lib/base/random.js";
-import { datasetNames, readRecipe } from "../../lib/formats/recipes.js";
+import { datasetNames, readRecipe } from "../../lib/settings/recipes.js";
 import {
   cacheability,
   cooperate,

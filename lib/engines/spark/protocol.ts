@@ -1,5 +1,5 @@
-import type { BlockSummary, LogSummary } from "../../formats/accountant.js";
-import type { ReadOptions } from "../../formats/options.js";
+import type { BlockSummary, LogSummary } from "../../reading/account/accountant.js";
+import type { ReadOptions } from "../../reading/options.js";
 import type { Placing } from "../../trace/log-order.js";
 import type { Keying } from "../stages/keyed-rows.js";
 import type { Survey } from "../stages/survey.js";

@@ -1,8 +1,8 @@
 // The program that Spark's tasks pipe their lines through. The build bundles it into one file.
 import { once } from "node:events";
-import { LF } from "../../formats/ascii.js";
-import { cutBlocks } from "../../formats/streams/blocks.js";
-import { ByteReader } from "../../formats/streams/chunks.js";
+import { LF } from "../../base/ascii.js";
+import { cutBlocks } from "../../reading/source/blocks.js";
+import { ByteReader } from "../../reading/source/chunks.js";
 import { TextWriter } from "../../trace/text-column.js";
 import { FIELD, widthFor, type KeyedRows } from "../stages/keyed-rows.js";
 import { ObjectReducer } from "../stages/object-reducer.js";

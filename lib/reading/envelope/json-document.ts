@@ -1,0 +1,94 @@
+import { formatCount } from "../../base/text.js";
+import { BACKSLASH, CLOSE_BRACE, CLOSE_BRACKET, CR, LF, OPEN_BRACE, OPEN_BRACKET, QUOTE, SPACE } from "../../base/ascii.js";
+import { StreamFault, cutShort, damaged, type Chunks } from "../source/chunks.js";
+import { DEEPEST_JSON } from "../format/splitters/json-splitter.js";
+
+const LONGEST_ENTRY_MIB = 256;
+const LONGEST_KEY = 16;
+/** What may stand between the entries of a list, the bytes of a byte-order mark included. */
+const BETWEEN = new Set(Buffer.from(" \t\r\n,\uFEFF"));
+
+/** Finds the objects at one place in JSON that arrives in pieces. What is inside them is left to a parser. */
+class EntryFinder {
+  /** For each open object or array, its bracket and the key that it stands under. */
+  private readonly open: string[] = [];
+  private key = "";
+  private inString = false;
+  private isEscaped = false;
+  private entry?: Buffer[];
+  private entryDepth = 0;
+  private entryBytes = 0;
+  private inList: boolean;
+  count = 0;
+
+  constructor(private readonly place: string) {
+    this.inList = place === "";
+  }
+
+  get isOpen(): boolean {
+    return this.open.length > 0;
+  }
+
+  *push(chunk: Buffer): Generator<Buffer> {
+    let start = 0;
+    for (let at = 0; at < chunk.length; at++) {
+      const byte = chunk[at];
+      if (this.inString) {
+        this.inString = byte !== QUOTE || this.isEscaped;
+        this.isEscaped = byte === BACKSLASH && !this.isEscaped;
+        if (this.inString && !this.entry && this.key.length < LONGEST_KEY) this.key += String.fromCharCode(byte);
+      } else if (byte === CLOSE_BRACE || byte === CLOSE_BRACKET) {
+        if (this.open.pop()?.at(-1) !== (byte === CLOSE_BRACE ? "{" : "["))
+          throw damaged("JSON", "its brackets do not pair");
+        if (this.entry && this.open.length > this.entryDepth) continue;
+        if (this.entry) {
+          this.count++;
+          yield Buffer.concat([...this.entry, chunk.subarray(start, at + 1)]);
+        }
+        this.entry = undefined;
+        this.moved();
+      } else if (this.inList && byte !== OPEN_BRACE && !BETWEEN.has(byte)) {
+        throw damaged("JSON", `entry ${formatCount(this.count + 1)} is not an object`);
+      } else if (byte === QUOTE) [this.inString, this.key] = [true, ""];
+      else if (byte === OPEN_BRACE || byte === OPEN_BRACKET) {
+        if (this.inList) [this.entry, this.entryDepth, this.entryBytes, start] = [[], this.open.length, 0, at];
+        if (this.open.push(this.key + String.fromCharCode(byte)) > DEEPEST_JSON)
+          throw new StreamFault(`its JSON is nested more than ${DEEPEST_JSON} deep`);
+        this.moved();
+      }
+    }
+    this.entry?.push(chunk.subarray(start));
+    if (this.entry && (this.entryBytes += chunk.length - start) > LONGEST_ENTRY_MIB << 20)
+      throw new StreamFault(`an entry is longer than ${LONGEST_ENTRY_MIB} MiB`);
+  }
+
+  private moved(): void {
+    this.key = "";
+    this.inList = !this.entry && this.open.join("") === this.place;
+  }
+}
+
+/**
+ * The objects at `place`, each on one line. The place is spelt as keys and opening brackets: `[` is a
+ * list, `{log{entries[` is a HAR file's, and nothing at all is one object after another.
+ */
+export async function* jsonEntries(chunks: Chunks, place: string): Chunks {
+  const finder = new EntryFinder(place);
+  for await (const chunk of chunks) {
+    for (const entry of finder.push(chunk)) {
+      for (let at = 0; at < entry.length; at++) if (entry[at] === LF || entry[at] === CR) entry[at] = SPACE;
+      yield entry;
+    }
+  }
+  if (finder.isOpen) throw cutShort("JSON");
+}
+
+/** Where the entries are in a JSON document, or undefined for other text, JSON Lines included. */
+export function placeOfEntries(head: string): string | undefined {
+  if (/^\s*\[\s*(\{\s*"|\]\s*$)/.test(head)) return "[";
+  return /^\s*\{\s*?[\r\n]/.test(head) || /^\s*\{[^\n]*\r?\n[ \t]+"/.test(head) ? "" : undefined;
+}
+
+export async function* asJsonLines(entries: Chunks): Chunks {
+  for await (const entry of entries) yield Buffer.concat([entry, Buffer.of(LF)]);
+}

@@ -1,0 +1,41 @@
+import { describePlace } from "../../../trace/account.js";
+import { assignColumns, countKnownNames, isPosition } from "../../fields/column-names.js";
+import type { Format, Layout } from "../format.js";
+import { firstLines, mostLinesMatch } from "../sample.js";
+import { mode } from "simple-statistics";
+import { WordSplitter } from "../splitters/words.js";
+
+const TIME_ID_SIZE = /^\s*\d+(\.\d+)?\s+\S+\s+\d+(\s+\d+)*\s*$/;
+
+/** `time id size`, as cache simulators take it, and any other table with spaces between its columns. */
+export const spaced: Format = {
+  names: ["time-id-size"],
+  takesColumns: true,
+
+  detect(sample, { forced, columns = {} }): Layout | undefined {
+    const lines = firstLines(sample).map(({ text, index }) => ({ text, index, words: text.trim().split(/\s+/) }));
+    if (lines.length === 0) return undefined;
+    const [first] = lines;
+    const width = mode(lines.map(({ words }) => words.length));
+    const isHeader =
+      first.words.length === width && !/\d/.test(first.text) && countKnownNames(first.words, columns) > 1;
+    const isNumbered = isPosition(columns.object);
+    // A CSV may have spaces after its commas, or in its dates.
+    const isOther = mostLinesMatch(sample, /[,;|]/) || (mostLinesMatch(sample, /\t/) && (isHeader || isNumbered));
+    const fits = isHeader || isNumbered ? width > 1 && !isOther : mostLinesMatch(sample, TIME_ID_SIZE);
+    if (!fits && !forced) return undefined;
+
+    const header = isHeader ? first.words : new Array<string>(isNumbered ? width : Math.max(3, width)).fill("");
+    const usual = isHeader || isNumbered ? {} : { time: 1, object: 2, bytes: 3 };
+    const place = describePlace({ file: sample.file, line: first.index + 1 });
+    return {
+      format: "time-id-size",
+      fields: assignColumns(header, { ...usual, ...columns }, place),
+      fieldCount: header.length,
+      header,
+      ...(isHeader && { preamble: first.index + 1, hasHeaderRow: true }),
+    };
+  },
+
+  splitter: ({ fieldCount }) => new WordSplitter(fieldCount),
+};
