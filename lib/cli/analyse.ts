@@ -21,6 +21,8 @@ const PROBE = traceFromRows([
     contentType: "a",
     cacheStatus: "a",
     cacheControl: "a",
+    method: "GET",
+    agent: "a",
   },
 ]);
 

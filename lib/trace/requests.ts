@@ -29,6 +29,8 @@ export interface RequestRow {
   contentType?: string;
   cacheStatus?: string;
   cacheControl?: string;
+  method?: string;
+  agent?: string;
   status?: number;
   rangeStart?: number;
   totalSize?: number;

@@ -11,7 +11,16 @@ export interface Names {
   find(name: string): number | undefined;
 }
 
-export const LABEL_COLUMNS = ["client", "site", "host", "contentType", "cacheStatus", "cacheControl"] as const;
+export const LABEL_COLUMNS = [
+  "client",
+  "site",
+  "host",
+  "contentType",
+  "cacheStatus",
+  "cacheControl",
+  "method",
+  "agent",
+] as const;
 export const NUMBER_COLUMNS = ["time", "bytes", "status", "rangeStart", "totalSize", "flags"] as const;
 export type LabelColumn = (typeof LABEL_COLUMNS)[number];
 export type NumberColumn = (typeof NUMBER_COLUMNS)[number];
@@ -25,6 +34,8 @@ export const LABEL_NAMES = {
   contentType: "Content type",
   cacheStatus: "Cache status",
   cacheControl: "Cache-Control",
+  method: "Method",
+  agent: "User agent",
 } as const;
 
 /** The bits of `Trace.flags`. */
@@ -57,6 +68,10 @@ export interface Trace {
   readonly cacheStatus?: Uint32Array;
   /** The reply's Cache-Control header. */
   readonly cacheControl?: Uint32Array;
+  /** The request's method, as logged. */
+  readonly method?: Uint32Array;
+  /** The request's User-Agent header. */
+  readonly agent?: Uint32Array;
   /** HTTP status; 0 where unknown. */
   readonly status?: Uint16Array;
   /** Offset of the first byte of a range reply; NaN for any other request. */

@@ -48,7 +48,7 @@ export function storedColumns(trace: Trace, salt?: string): StoredColumns {
   addNumbers("totalSize");
   for (const label of LABEL_COLUMNS) {
     const [ids, labels] = [trace[label], names[label]];
-    if (!ids || !labels) continue;
+    if (!ids || !labels || label === "method" || label === "agent") continue;
     const spell = (id: number): Value => {
       const name = distinctName(labels, id);
       if (name === UNKNOWN_LABEL) return undefined;

@@ -77,6 +77,7 @@ const USUAL_NAMES: Record<Role, string[]> = {
     `${reply("xcache")} cacheresult cachehit hit cache`,
   ],
   cacheControl: [reply("cachecontrol")],
+  agent: ["useragent httpuseragent csuseragent requestheadersuseragent clientrequestuseragent agent ua"],
 };
 
 /** These roles are also known by the end of a dotted path, as in `req.url`. A size there could be the request's own. */

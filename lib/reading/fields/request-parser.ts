@@ -35,7 +35,7 @@ const DENIALS = ["0", "no", "false"];
 const ABSENT = -1;
 
 /** The trace columns that a file's fields give. */
-export function columnsOf({ fields, keyRules, labels }: Plan): OptionalColumn[] {
+export function columnsOf({ fields, keyRules, labels, isRequestLine }: Plan): OptionalColumn[] {
   const inUrl: Role[] = keyRules?.range.length ? ["object"] : [];
   const sources: Partial<Record<OptionalColumn, Role[]>> = {
     time: ["time"],
@@ -45,6 +45,7 @@ export function columnsOf({ fields, keyRules, labels }: Plan): OptionalColumn[] 
     totalSize: ["range", "totalSize", "contentLength", ...inUrl],
     flags: ["etag", "hasEtag", "cookies"],
     ...Object.fromEntries(labels.map((label) => [label, [label]])),
+    ...(isRequestLine && labels.includes("method") && { method: ["object"] }),
   };
   const given = Object.entries(sources).filter(([, roles]) => roles.some((role) => fields[role] !== undefined));
   return given.map(([column]) => column as OptionalColumn);

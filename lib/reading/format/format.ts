@@ -30,6 +30,7 @@ export const ROLES = [
   "contentLength",
   "cacheStatus",
   "cacheControl",
+  "agent",
 ] as const;
 export type Role = (typeof ROLES)[number];
 

@@ -20,7 +20,8 @@ import { Words, isEscaped } from "../splitters/words.js";
 
 const FIELDS = { host: 0, client: 1, time: 2, method: 3, object: 4, status: 5, bytes: 6 };
 const VERDICT = Object.keys(FIELDS).length;
-const FIELD_COUNT = VERDICT + 1;
+const FIELD_COUNT = VERDICT + 2;
+const AGENT = VERDICT + 1;
 const MOST_TRAILING_WORDS = 16;
 const VERDICTS = /^(TCP_\w+|HIT|MISS|EXPIRED|STALE|UPDATING|REVALIDATED|BYPASS|PASS)\b/i;
 
@@ -90,6 +91,9 @@ class ClfSplitter implements Splitter {
     if (bytes >= end) return NO_STATUS;
     this.fields.set(FIELDS.status, status, bytes - 1);
     this.fields.set(FIELDS.bytes, bytes, indexOf(data, SPACE, bytes, end));
+    this.words.at = this.fields.ends[FIELDS.bytes];
+    const hasAgent = this.words.next(data, end) && this.words.next(data, end);
+    this.fields.set(AGENT, hasAgent ? this.words.start : end, hasAgent ? this.words.end : end);
     if (this.verdictWord > 0) this.findVerdict(data, this.verdictWord, end);
     return splitRequestLine(this.fields, request, quote, FIELDS.method, FIELDS.object);
   }
@@ -131,7 +135,12 @@ export const clf: Format = {
     const word = verdictWord(sample);
     return {
       format: most(/" \S+ \S+ ".*" "/) ? "combined" : "common",
-      fields: { ...(hasHost && { host }), ...withoutHost, ...(word > 0 && { cacheStatus: VERDICT }) },
+      fields: {
+        ...(hasHost && { host }),
+        ...withoutHost,
+        ...(most(/" \S+ \S+ ".*" "/) && { agent: AGENT }),
+        ...(word > 0 && { cacheStatus: VERDICT }),
+      },
       verdictWord: word,
       fieldCount: FIELD_COUNT,
       choices: [

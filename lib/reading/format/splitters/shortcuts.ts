@@ -42,6 +42,7 @@ export function delimitedShortcut(plan: Plan, batch: BatchWriter, data: Buffer):
     ...Object.fromEntries(LABEL_COLUMNS.map((label) => [label, OTHER])),
     ...Object.fromEntries(texts.map(([role]) => [role, TEXT])),
   };
+  if (fields.method !== undefined) kindOf.method = METHOD;
   const kinds = new Uint8Array(fieldCount);
   for (const [role, field] of Object.entries(fields) as [Role, number][]) {
     if (kindOf[role] === undefined || kinds[field] !== OTHER) return undefined;
