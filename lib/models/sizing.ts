@@ -20,7 +20,7 @@ import { lawFitsOf } from "../stats/names.js";
 import { findRoot } from "../stats/root.js";
 import type { Result } from "../trace/account.js";
 import type { Trace } from "../trace/trace.js";
-import { warningsFor } from "../workload/doubts.js";
+import { warningsFor } from "../workload/warnings.js";
 import { popularity } from "../workload/popularity.js";
 import { typicalDay } from "../workload/typical-day.js";
 import { catalogOf, groupedCatalog, sized, type Catalog } from "./catalog.js";

@@ -6,7 +6,7 @@ import { mix32 } from "../base/random.js";
 import { counted } from "../base/text.js";
 import { formatCapacity, parseShare, type Capacity, type CapacityUnit } from "../base/units.js";
 import type { Trace } from "../trace/trace.js";
-import { warningsFor } from "../workload/doubts.js";
+import { warningsFor } from "../workload/warnings.js";
 import { boundless } from "./cache.js";
 import { Demand } from "./demand.js";
 import { hitsOf, type Hits } from "./replay.js";

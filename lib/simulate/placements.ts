@@ -4,7 +4,7 @@ import { startTask } from "../base/progress.js";
 import type { Capacity } from "../base/units.js";
 import type { Result } from "../trace/account.js";
 import { requireColumn, type Names, type Trace } from "../trace/trace.js";
-import { warningsFor } from "../workload/doubts.js";
+import { warningsFor } from "../workload/warnings.js";
 import { spreadOf, type Spread } from "../workload/spread.js";
 import { MissLog } from "./misses.js";
 import { addHits, hitsOf, replay, type Hits } from "./replay.js";

@@ -5,7 +5,7 @@ import { formatCapacity, type Capacity } from "../base/units.js";
 import type { Result } from "../trace/account.js";
 import type { Trace } from "../trace/trace.js";
 import { namedWindows, type NamedWindows } from "../trace/windows.js";
-import { warningsFor } from "../workload/doubts.js";
+import { warningsFor } from "../workload/warnings.js";
 import type { Store } from "./cache.js";
 import { addHits, replay, type Hits } from "./replay.js";
 import {

@@ -8,7 +8,7 @@ import { LABEL_COLUMNS, requireColumn, type LabelColumn, type Trace } from "../t
 import { namedWindows, type NamedWindows } from "../trace/windows.js";
 import { achievedBy, type Achieved } from "./achieved.js";
 import { groupingBy } from "./groups.js";
-import { warningsFor } from "./doubts.js";
+import { warningsFor } from "./warnings.js";
 import { IDENTITIES, type Identity } from "./identity.js";
 import { Ledger, type ObjectVisitor } from "./ledger.js";
 import { SavingsRanking, type TopObject } from "./top-objects.js";

@@ -1,7 +1,7 @@
 import { ratio } from "../base/arrays.js";
 import type { Result } from "../trace/account.js";
 import { FLAGS, type Trace } from "../trace/trace.js";
-import { warningsFor } from "./doubts.js";
+import { warningsFor } from "./warnings.js";
 import { objectKeys } from "./identity.js";
 
 /** A trace at a glance (thesis tables 3.2 and 4.2). Null wherever the trace lacks the column. */

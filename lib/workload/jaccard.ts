@@ -8,7 +8,7 @@ import type { Result } from "../trace/account.js";
 import { formatTime, parseDuration, parseInstant } from "../trace/time.js";
 import { requireColumn, type Trace } from "../trace/trace.js";
 import { MAX_WINDOWS, WindowGrid, layOutWindows, windowOfRow } from "../trace/windows.js";
-import { warningsFor } from "./doubts.js";
+import { warningsFor } from "./warnings.js";
 import { objectKeys, type ObjectKeys } from "./identity.js";
 import { dominantPeriod } from "./period.js";
 

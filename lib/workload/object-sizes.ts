@@ -2,7 +2,7 @@ import { lowerBound } from "../base/arrays.js";
 import type { Result } from "../trace/account.js";
 import { requireColumn, type Trace } from "../trace/trace.js";
 import { rangeTest } from "./describe.js";
-import { warningsFor } from "./doubts.js";
+import { warningsFor } from "./warnings.js";
 import { objectKeys } from "./identity.js";
 import { Ledger } from "./ledger.js";
 

@@ -8,7 +8,7 @@ import type { Result } from "../trace/account.js";
 import { DAY } from "../trace/time.js";
 import type { Trace } from "../trace/trace.js";
 import { namedWindows } from "../trace/windows.js";
-import { warningsFor } from "./doubts.js";
+import { warningsFor } from "./warnings.js";
 import { objectKeys, type ObjectKeys } from "./identity.js";
 
 /** What `popularity` takes. */

@@ -7,7 +7,7 @@ import type { Result } from "../trace/account.js";
 import { HOUR, parseDuration } from "../trace/time.js";
 import { requireColumn, type Trace } from "../trace/trace.js";
 import { WindowGrid, layOutWindows, windowOfRow } from "../trace/windows.js";
-import { warningsFor } from "./doubts.js";
+import { warningsFor } from "./warnings.js";
 import { objectKeys } from "./identity.js";
 import { countSpans, type SpanSums } from "./span-sums.js";
 

@@ -3,7 +3,7 @@ import { ratio } from "../base/arrays.js";
 import type { Result } from "../trace/account.js";
 import type { Trace } from "../trace/trace.js";
 import { namedWindows } from "../trace/windows.js";
-import { warningsFor } from "./doubts.js";
+import { warningsFor } from "./warnings.js";
 import { Ledger } from "./ledger.js";
 
 /** What `workingSet` takes. */

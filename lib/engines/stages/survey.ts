@@ -3,7 +3,7 @@ import type { Batch } from "../../trace/batch.js";
 import { joinRuns, runOf, type TimeRun } from "../../trace/log-order.js";
 import { firstByteAt, hashAt } from "../../trace/text-column.js";
 import type { CacheabilityResult } from "../../workload/cacheability.js";
-import { addDoubts, doubtsOf, warningsOf, type Doubts } from "../../workload/doubts.js";
+import { addRangeFaults, countRangeFaults, inputWarnings, type RangeFaults } from "../../workload/warnings.js";
 import { WindowTally, summarise } from "../../workload/window-stats.js";
 import { windowName, type Keying } from "./keyed-rows.js";
 import type { WindowRow } from "./window-sums.js";
@@ -14,7 +14,7 @@ const [SLASH, DASH] = [47, 45];
 export interface Survey {
   /** Without times, all are 0. */
   run: TimeRun;
-  doubts: Doubts;
+  rangeFaults: RangeFaults;
   hasTimes: boolean;
   hasSizes: boolean;
   /** The hashes of up to two hosts whose objects are bare paths. */
@@ -27,24 +27,35 @@ export function surveyOf({ length, numbers, texts: { object, host } }: Batch): S
   for (let row = 0; host && row < length && hosts.size < 2; row++)
     if (firstByteAt(object, row) === SLASH && firstByteAt(host, row) !== DASH) hosts.add(hashAt(host, row));
   const run = numbers.time ? runOf(numbers.time) : { ...runOf([0]), rows: length };
-  return { run, doubts: doubtsOf(numbers), hasTimes: !!numbers.time, hasSizes: !!numbers.bytes, hosts: [...hosts] };
+  return {
+    run,
+    rangeFaults: countRangeFaults(numbers),
+    hasTimes: !!numbers.time,
+    hasSizes: !!numbers.bytes,
+    hosts: [...hosts],
+  };
 }
 
 export function joinSurveys(before: Survey | undefined, after: Survey): Survey {
   if (!before) return after;
   const hosts = [...new Set([...before.hosts, ...after.hosts])].slice(0, 2);
-  return { ...after, run: joinRuns(before.run, after.run), doubts: addDoubts(before.doubts, after.doubts), hosts };
+  return {
+    ...after,
+    run: joinRuns(before.run, after.run),
+    rangeFaults: addRangeFaults(before.rangeFaults, after.rangeFaults),
+    hosts,
+  };
 }
 
 export function surveyWarnings(
   input: InputAccount,
-  { doubts, hosts }: Survey,
+  { rangeFaults, hosts }: Survey,
   { identity }: Pick<Keying, "identity">,
 ): string[] {
   const mixed =
     "The log has several hosts, and a path that they share counts as one object. " +
     "Unless they serve the same content, this overstates what a cache saves: pass --include-host.";
-  return [...warningsOf(input, doubts, identity), ...(hosts.length > 1 ? [mixed] : [])];
+  return [...inputWarnings(input, rangeFaults, identity), ...(hosts.length > 1 ? [mixed] : [])];
 }
 
 /** The same result as `cacheability` gives of the whole trace. */

@@ -5,7 +5,7 @@ import { listed, quote } from "../../base/text.js";
 import type { Capacity } from "../../base/units.js";
 import type { Result } from "../../trace/account.js";
 import type { Names, Trace } from "../../trace/trace.js";
-import { warningsFor } from "../../workload/doubts.js";
+import { warningsFor } from "../../workload/warnings.js";
 import type { Demand } from "../demand.js";
 import { POLICIES } from "../policies/index.js";
 import { Setup, onlinePolicyOf, rangeWarnings, type CacheOptions } from "../setup.js";

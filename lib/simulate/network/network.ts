@@ -7,7 +7,7 @@ import { formatPercent } from "../../base/text.js";
 import type { Capacity } from "../../base/units.js";
 import type { Result } from "../../trace/account.js";
 import { requireColumn, type Trace } from "../../trace/trace.js";
-import { warningsFor } from "../../workload/doubts.js";
+import { warningsFor } from "../../workload/warnings.js";
 import { objectKeys, splitKeys } from "../../workload/identity.js";
 import { Cache, partsFor } from "../cache.js";
 import { Demand } from "../demand.js";

@@ -5,55 +5,56 @@ import { UNKNOWN_TOTAL, type Trace } from "../trace/trace.js";
 import type { Identity } from "./identity.js";
 
 /** Counts of the requests for which a log lacks what some identity needs. Those of several logs add up. */
-export interface Doubts {
+export interface RangeFaults {
   /** 206 replies without a range, and those with a range but no total size. */
-  unplaced: number;
-  unsized: number;
+  withoutRange: number;
+  withoutTotal: number;
   /** Ranges from URLs that start past 0. */
   fromUrls: number;
   /** 1 if there is a column of total sizes. */
-  totals: number;
+  hasTotals: number;
 }
 
-export function doubtsOf({ status, bytes, rangeStart, totalSize }: Batch["numbers"]): Doubts {
-  const doubts = { unplaced: 0, unsized: 0, fromUrls: 0, totals: totalSize ? 1 : 0 };
+export function countRangeFaults({ status, bytes, rangeStart, totalSize }: Batch["numbers"]): RangeFaults {
+  const rangeFaults = { withoutRange: 0, withoutTotal: 0, fromUrls: 0, hasTotals: totalSize ? 1 : 0 };
   for (let row = 0; status && row < status.length; row++) {
     if (status[row] !== 206 || totalSize?.[row] === UNKNOWN_TOTAL) continue;
-    if (!(rangeStart && rangeStart[row] >= 0)) doubts.unplaced++;
+    if (!(rangeStart && rangeStart[row] >= 0)) rangeFaults.withoutRange++;
     // A Content-Length standing in for the total ends before the range does.
-    else if (!(totalSize && totalSize[row] >= rangeStart[row] + (bytes?.[row] ?? 0))) doubts.unsized++;
+    else if (!(totalSize && totalSize[row] >= rangeStart[row] + (bytes?.[row] ?? 0))) rangeFaults.withoutTotal++;
   }
   for (let row = 0; rangeStart && totalSize && row < totalSize.length; row++)
-    if (rangeStart[row] > 0 && totalSize[row] === UNKNOWN_TOTAL) doubts.fromUrls++;
-  return doubts;
+    if (rangeStart[row] > 0 && totalSize[row] === UNKNOWN_TOTAL) rangeFaults.fromUrls++;
+  return rangeFaults;
 }
 
-export function addDoubts(a: Doubts, b: Doubts): Doubts {
+export function addRangeFaults(a: RangeFaults, b: RangeFaults): RangeFaults {
   return {
-    unplaced: a.unplaced + b.unplaced,
-    unsized: a.unsized + b.unsized,
+    withoutRange: a.withoutRange + b.withoutRange,
+    withoutTotal: a.withoutTotal + b.withoutTotal,
     fromUrls: a.fromUrls + b.fromUrls,
-    totals: a.totals | b.totals,
+    hasTotals: a.hasTotals | b.hasTotals,
   };
 }
 
-export function warningsOf(
+/** What reading warned of, and what the log lacks for this identity. It needs no trace, so any engine can call it. */
+export function inputWarnings(
   input: InputAccount,
-  { unplaced, unsized, fromUrls, totals }: Doubts,
+  { withoutRange, withoutTotal, fromUrls, hasTotals }: RangeFaults,
   identity: Identity,
   followsRanges = identity === "ranges",
 ): string[] {
   const warnings = [...input.warnings];
-  if (unplaced > 0) {
+  if (withoutRange > 0) {
     warnings.push(
-      `The log has ${counted(unplaced, "partial reply", "partial replies")} (status 206) with no range information. ` +
+      `The log has ${counted(withoutRange, "partial reply", "partial replies")} (status 206) with no range information. ` +
         "Different parts of one object can pass for repeats, which overstates what a cache saves. " +
         "Log the Content-Range header and use --identity ranges.",
     );
   }
-  if (unsized > 0 && identity !== "id") {
+  if (withoutTotal > 0 && identity !== "id") {
     warnings.push(
-      `The log has ${counted(unsized, "partial reply", "partial replies")} (status 206) with a range but no total size, ` +
+      `The log has ${counted(withoutTotal, "partial reply", "partial replies")} (status 206) with a range but no total size, ` +
         "so parts of unequal length count as different objects. Log the Content-Range header.",
     );
   }
@@ -63,12 +64,12 @@ export function warningsOf(
         "Use --identity ranges, or in a simulation, --chunks.",
     );
   }
-  if (identity !== "id" && !totals && hasChoice(input, HEADERS_COUNTED))
+  if (identity !== "id" && !hasTotals && hasChoice(input, HEADERS_COUNTED))
     warnings.push("The log's bytes include headers, whose length varies, so one object can pass for several sizes.");
   return warnings;
 }
 
 /** The input's warnings, and those on what the log lacks for this identity. */
 export function warningsFor(trace: Trace, identity: Identity, followsRanges?: boolean): string[] {
-  return warningsOf(trace.input, doubtsOf(trace), identity, followsRanges);
+  return inputWarnings(trace.input, countRangeFaults(trace), identity, followsRanges);
 }
