@@ -45,13 +45,13 @@ export type { TopObject } from "./workload/top-objects.js";
 export type { Summary, WindowStats } from "./workload/window-stats.js";
 export { workingSet, type WorkingSetOptions, type WorkingSetResult } from "./workload/working-set.js";
 
-export { chiSquareTest, type ChiSquareOptions, type ChiSquareResult } from "./stats/chi-square.js";
-export type { MandelbrotFit, TrimodalFit, WeibullFit, ZipfFit } from "./stats/fit-result.js";
-export { fitCounts, type CountsFit, type FitOptions } from "./stats/fit.js";
-export { hill, hillTest, type HillResult, type HillTestOptions, type TailTest } from "./stats/hill.js";
-export type { Law } from "./stats/law.js";
-export * as laws from "./stats/laws.js";
-export { fitPowerLaw, type PowerLawFit, type PowerLawOptions } from "./stats/power-law.js";
+export { chiSquareTest, type ChiSquareOptions, type ChiSquareResult } from "./stats/tests/chi-square.js";
+export type { MandelbrotFit, TrimodalFit, WeibullFit, ZipfFit } from "./stats/fitting/fit-result.js";
+export { fitCounts, type CountsFit, type FitOptions } from "./stats/fitting/fit.js";
+export { hill, hillTest, type HillResult, type HillTestOptions, type TailTest } from "./stats/tests/hill.js";
+export type { Law } from "./stats/laws/law.js";
+export * as laws from "./stats/laws/laws.js";
+export { fitPowerLaw, type PowerLawFit, type PowerLawOptions } from "./stats/fitting/power-law.js";
 export {
   popularity,
   popularityByWindow,

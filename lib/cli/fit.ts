@@ -1,6 +1,6 @@
 import { Option, type Command } from "commander";
 import { InputError } from "../base/errors.js";
-import type { CountsFit, FitOptions, ModelName } from "../stats/fit.js";
+import type { CountsFit, FitOptions, ModelName } from "../stats/fitting/fit.js";
 import type { Result } from "../trace/account.js";
 import type { PopularityByWindowOptions } from "../workload/popularity.js";
 import {
@@ -38,7 +38,7 @@ async function fitValues(files: string[], flags: Flags, { models, replicates, se
 async function fit(files: string[], flags: Flags): Promise<void> {
   const [cs, { analyse, print, readOptionsOf }] = await Promise.all([library(), import("./analyse.js")]);
   const [{ fitSettings }, { popularitySentences }] = await Promise.all([
-    import("../stats/fit.js"),
+    import("../stats/fitting/fit.js"),
     import("../report/popularity.js"),
   ]);
   const { method, tail, reference, replicates, seed, identity, window, tz } = flags;

@@ -98,7 +98,7 @@ export async function popularityOfFiles(
   options: ReadOptions & PopularityOptions = {},
 ): Promise<PopularityResult> {
   const [{ FIT_OPTIONS, fitSettings }, { Tally }, { popularityOfCounts }] = await Promise.all([
-    import("../stats/fit.js"),
+    import("../stats/fitting/fit.js"),
     import("../stats/tally.js"),
     import("../workload/popularity.js"),
   ]);

@@ -1,10 +1,10 @@
 import { knownOptions, oneOf } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
 import { counted } from "../base/text.js";
-import { LAW_NAMES, isShape, type LawName } from "../stats/families.js";
-import type { CountsFit } from "../stats/fit.js";
-import type { HillResult } from "../stats/hill.js";
-import { MODEL_LABELS, estimatesIn, lawFitsOf } from "../stats/names.js";
+import { LAW_NAMES, isShape, type LawName } from "../stats/fitting/families.js";
+import type { CountsFit } from "../stats/fitting/fit.js";
+import type { HillResult } from "../stats/tests/hill.js";
+import { MODEL_LABELS, estimatesIn, lawFitsOf } from "../stats/fitting/names.js";
 import type { Result } from "../trace/account.js";
 import { formatTime } from "../trace/time.js";
 import type { PopularityByWindowResult } from "../workload/popularity.js";

@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.js";
-import { segmentsOf, type Law } from "../stats/law.js";
-import { ratesOf } from "../stats/rates.js";
+import { segmentsOf, type Law } from "../stats/laws/law.js";
+import { ratesOf } from "../stats/laws/rates.js";
 import { Tally } from "../stats/tally.js";
 
 /** A popularity law, or a count or weight for each object, in any order. */

@@ -2,7 +2,7 @@ import { knownOptions, numberIn, oneOf } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
 import { listed, quote } from "../base/text.js";
 import { bytesOf, parseCapacity } from "../base/units.js";
-import { zipf } from "../stats/laws.js";
+import { zipf } from "../stats/laws/laws.js";
 import { catalogOf, sized, type Catalog, type Popularity } from "./catalog.js";
 import { lfuLayer, lruLayer } from "./layer.js";
 

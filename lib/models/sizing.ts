@@ -14,9 +14,9 @@ import {
   type PolicyChoice,
 } from "../simulate/setup.js";
 import { runStore } from "../simulate/simulate.js";
-import { LAW_NAMES, type LawName } from "../stats/families.js";
-import * as laws from "../stats/laws.js";
-import { lawFitsOf } from "../stats/names.js";
+import { LAW_NAMES, type LawName } from "../stats/fitting/families.js";
+import * as laws from "../stats/laws/laws.js";
+import { lawFitsOf } from "../stats/fitting/names.js";
 import { findRoot } from "../stats/root.js";
 import type { Result } from "../trace/account.js";
 import type { Trace } from "../trace/trace.js";

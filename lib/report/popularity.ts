@@ -1,8 +1,8 @@
 import { InputError } from "../base/errors.js";
 import { counted, formatCount, formatP, formatPercent } from "../base/text.js";
 import * as figures from "../figures/index.js";
-import { REJECTED_BELOW, type CountsFit } from "../stats/fit.js";
-import { MODEL_LABELS, lawFitsOf } from "../stats/names.js";
+import { REJECTED_BELOW, type CountsFit } from "../stats/fitting/fit.js";
+import { MODEL_LABELS, lawFitsOf } from "../stats/fitting/names.js";
 import * as tables from "../tables/index.js";
 import { describeSource } from "../trace/account.js";
 import { filterTrace } from "../trace/filter.js";

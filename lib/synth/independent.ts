@@ -1,7 +1,7 @@
 import { InputError } from "../base/errors.js";
 import { seededRandom } from "../base/random.js";
-import type { Law } from "../stats/law.js";
-import { zipf } from "../stats/laws.js";
+import type { Law } from "../stats/laws/law.js";
+import { zipf } from "../stats/laws/laws.js";
 import { DAY } from "../trace/time.js";
 import type { Trace } from "../trace/trace.js";
 import { poissonTimes, weightedIndex } from "./draws.js";

@@ -1,5 +1,5 @@
 import { seededRandom } from "../base/random.js";
-import { mandelbrot } from "../stats/laws.js";
+import { mandelbrot } from "../stats/laws/laws.js";
 import { SYNTHETIC, accountOf } from "../trace/account.js";
 import { DAY } from "../trace/time.js";
 import type { Trace } from "../trace/trace.js";

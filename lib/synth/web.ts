@@ -1,7 +1,7 @@
 import { gather } from "../base/arrays.js";
 import { InputError } from "../base/errors.js";
 import { seededRandom } from "../base/random.js";
-import { zipf } from "../stats/laws.js";
+import { zipf } from "../stats/laws/laws.js";
 import { findRoot } from "../stats/root.js";
 import { SYNTHETIC, accountOf } from "../trace/account.js";
 import { orderByTime } from "../trace/sort.js";

@@ -1,7 +1,7 @@
 import { formatCount, formatP } from "../base/text.js";
-import { isShape } from "../stats/families.js";
-import type { CountsFit } from "../stats/fit.js";
-import { MODEL_LABELS, estimatesIn, lawFitsOf } from "../stats/names.js";
+import { isShape } from "../stats/fitting/families.js";
+import type { CountsFit } from "../stats/fitting/fit.js";
+import { MODEL_LABELS, estimatesIn, lawFitsOf } from "../stats/fitting/names.js";
 import { formatTime } from "../trace/time.js";
 import type { PopularityByWindowResult } from "../workload/popularity.js";
 import { column, type Table, type TableColumn } from "./table.js";

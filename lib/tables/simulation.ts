@@ -6,7 +6,7 @@ import { ratioOf } from "../models/smallest.js";
 import type { PlacementResult } from "../simulate/placements.js";
 import type { Hits } from "../simulate/replay.js";
 import type { SimulationResult } from "../simulate/simulate.js";
-import { MODEL_LABELS } from "../stats/names.js";
+import { MODEL_LABELS } from "../stats/fitting/names.js";
 import { formatTime } from "../trace/time.js";
 import type { IdealPlacementResult } from "../workload/placements.js";
 import { column, type Table, type TableColumn } from "./table.js";

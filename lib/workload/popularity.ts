@@ -2,7 +2,7 @@ import { knownOptions, oneOf } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
 import { startTask } from "../base/progress.js";
 import { counted } from "../base/text.js";
-import { FIT_OPTIONS, fitSettings, fitTally, type CountsFit, type FitOptions } from "../stats/fit.js";
+import { FIT_OPTIONS, fitSettings, fitTally, type CountsFit, type FitOptions } from "../stats/fitting/fit.js";
 import { Tally } from "../stats/tally.js";
 import type { Result } from "../trace/account.js";
 import { DAY } from "../trace/time.js";

@@ -2,11 +2,11 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { seededRandom } from "../../lib/base/random.js";
 import { chiSquareTest, laws, requestCounts, synth } from "../../lib/index.js";
-import { cappedCovariance, cappedMeans } from "../../lib/stats/capped-sums.js";
-import { countsDrawer } from "../../lib/stats/draw-counts.js";
-import { ExpectedCounts } from "../../lib/stats/expected-counts.js";
-import { segmentsOf } from "../../lib/stats/law.js";
-import { ratesOf } from "../../lib/stats/rates.js";
+import { cappedCovariance, cappedMeans } from "../../lib/stats/fitting/capped-sums.js";
+import { countsDrawer } from "../../lib/stats/laws/draw-counts.js";
+import { ExpectedCounts } from "../../lib/stats/laws/expected-counts.js";
+import { segmentsOf } from "../../lib/stats/laws/law.js";
+import { ratesOf } from "../../lib/stats/laws/rates.js";
 import { expectRelative, expectWithin } from "../support/close.js";
 import { mean, sd, sum } from "../support/naive.js";
 

@@ -5,8 +5,8 @@ import {
   trimodalSegments,
   type Segment,
   type TrimodalShape,
-} from "./segments.js";
-import type { Tally } from "./tally.js";
+} from "../laws/segments.js";
+import type { Tally } from "../tally.js";
 
 export const LAW_NAMES = ["zipf", "mandelbrot", "weibull", "trimodal"] as const;
 export type LawName = (typeof LAW_NAMES)[number];

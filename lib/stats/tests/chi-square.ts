@@ -1,6 +1,6 @@
-import { integerIn, knownOptions, numberIn } from "../base/checks.js";
-import { InputError } from "../base/errors.js";
-import { chiSquareTail } from "./special.js";
+import { integerIn, knownOptions, numberIn } from "../../base/checks.js";
+import { InputError } from "../../base/errors.js";
+import { chiSquareTail } from "../special.js";
 
 /** What `chiSquareTest` takes. */
 export interface ChiSquareOptions {

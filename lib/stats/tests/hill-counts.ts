@@ -1,9 +1,9 @@
 import { Matrix, pseudoInverse } from "ml-matrix";
-import type { Random } from "../base/random.js";
-import { countsDrawer } from "./draw-counts.js";
+import type { Random } from "../../base/random.js";
+import { countsDrawer } from "../laws/draw-counts.js";
 import type { TailTest } from "./hill.js";
-import type { OccupancyFit } from "./occupancy-fit.js";
-import type { Tally } from "./tally.js";
+import type { OccupancyFit } from "../fitting/occupancy-fit.js";
+import type { Tally } from "../tally.js";
 
 const LEAST_K = 30;
 /** Fewer replicates than this leave nothing to rank once the parameters have been regressed out. */

@@ -1,12 +1,12 @@
-import { ExpectedCounts } from "./expected-counts.js";
+import { ExpectedCounts } from "../laws/expected-counts.js";
 import type { CurvePoint } from "./fit-result.js";
-import { normalised } from "./law.js";
+import { normalised } from "../laws/law.js";
 import { RARE, blockEnds } from "./occupancy-cells.js";
 import type { OccupancyFit } from "./occupancy-fit.js";
-import { ratesOf } from "./rates.js";
-import type { Segment } from "./segments.js";
-import { gammaQuantile } from "./special.js";
-import type { Tally } from "./tally.js";
+import { ratesOf } from "../laws/rates.js";
+import type { Segment } from "../laws/segments.js";
+import { gammaQuantile } from "../special.js";
+import type { Tally } from "../tally.js";
 import { Z_95 } from "./uncertainty.js";
 
 const RANK_RATIO = 1.2;

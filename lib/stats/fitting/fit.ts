@@ -1,8 +1,8 @@
-import { integerIn, knownOptions, oneOf } from "../base/checks.js";
-import { InputError } from "../base/errors.js";
-import { startTask } from "../base/progress.js";
-import { seededRandom } from "../base/random.js";
-import { counted, formatCount, formatPercent } from "../base/text.js";
+import { integerIn, knownOptions, oneOf } from "../../base/checks.js";
+import { InputError } from "../../base/errors.js";
+import { startTask } from "../../base/progress.js";
+import { seededRandom } from "../../base/random.js";
+import { counted, formatCount, formatPercent } from "../../base/text.js";
 import { observedCurve, type ObservedPoint } from "./curves.js";
 import { LAW_NAMES, type LawName } from "./families.js";
 import {
@@ -13,14 +13,14 @@ import {
   type WeibullFit,
   type ZipfFit,
 } from "./fit-result.js";
-import { hillTestOfFit } from "./hill-counts.js";
-import { hillPoints, type HillPoint, type TailTest } from "./hill.js";
+import { hillTestOfFit } from "../tests/hill-counts.js";
+import { hillPoints, type HillPoint, type TailTest } from "../tests/hill.js";
 import { METHODS, describeFit, type Method } from "./law-fit.js";
 import { logLogExponent } from "./log-log.js";
 import { OccupancyCells, RARE } from "./occupancy-cells.js";
 import { REFERENCES, fitOccupancy, testFit } from "./occupancy-fit.js";
 import { powerLawOf, type PowerLawFit } from "./power-law.js";
-import { Tally } from "./tally.js";
+import { Tally } from "../tally.js";
 
 const MODEL_NAMES = [...LAW_NAMES, "powerlaw"] as const;
 export type ModelName = (typeof MODEL_NAMES)[number];

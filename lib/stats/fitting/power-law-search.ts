@@ -1,6 +1,6 @@
-import { findRoot } from "./root.js";
-import { powerSum } from "./special.js";
-import type { Tally } from "./tally.js";
+import { findRoot } from "../root.js";
+import { powerSum } from "../special.js";
+import type { Tally } from "../tally.js";
 
 export const LEAST_TAIL = 10;
 export const STEEPEST = 50;

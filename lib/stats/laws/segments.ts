@@ -1,4 +1,4 @@
-import { powerSum } from "./special.js";
+import { powerSum } from "../special.js";
 
 /** Below this rank, terms are added one by one; above it, an integral is good to about 1e-9. */
 const DIRECT_RANKS = 64;

@@ -1,14 +1,14 @@
 import { fittedCurve } from "./curves.js";
 import { doubtsAbout, estimatesOf, valuesAt, type Estimate } from "./estimates.js";
-import { ExpectedCounts } from "./expected-counts.js";
+import { ExpectedCounts } from "../laws/expected-counts.js";
 import { isShape, trimodalFamily, trimodalShape, withJumps, type Family, type LawName } from "./families.js";
 import { likelihoodScores, type AnyLawFit, type GoodnessOfFit, type TrimodalFit } from "./fit-result.js";
-import { massBetween, normalised } from "./law.js";
+import { massBetween, normalised } from "../laws/law.js";
 import type { OccupancyFit } from "./occupancy-fit.js";
 import { fitRanks, fitTrimodalRanks } from "./ranks.js";
-import { ratesOf } from "./rates.js";
+import { ratesOf } from "../laws/rates.js";
 import { saturatedLikelihood } from "./scoring.js";
-import { massOf } from "./segments.js";
+import { massOf } from "../laws/segments.js";
 import { Z_95, type Interval } from "./uncertainty.js";
 
 export const METHODS = ["occupancy", "ranks"] as const;

@@ -1,8 +1,8 @@
 import { Matrix, SingularValueDecomposition } from "ml-matrix";
-import { cappedCovariance, cappedMeans } from "./capped-sums.js";
-import { RARE } from "./occupancy-cells.js";
-import type { OccupancyModel } from "./occupancy.js";
-import { derivatives } from "./scoring.js";
+import { cappedCovariance, cappedMeans } from "../fitting/capped-sums.js";
+import { RARE } from "../fitting/occupancy-cells.js";
+import type { OccupancyModel } from "../fitting/occupancy.js";
+import { derivatives } from "../fitting/scoring.js";
 
 /** Pearson's rule of five, applied to the variance that a cell adds to those before it. */
 const LEAST_VARIANCE = 5;

@@ -1,7 +1,7 @@
 import { Matrix } from "ml-matrix";
 import { cappedCovariance } from "./capped-sums.js";
-import { ExpectedCounts, tieBonus } from "./expected-counts.js";
-import type { Tally } from "./tally.js";
+import { ExpectedCounts, tieBonus } from "../laws/expected-counts.js";
+import type { Tally } from "../tally.js";
 
 /** Objects with up to this many requests are counted by how often they were seen; the others are ranked. */
 export const RARE = 10;

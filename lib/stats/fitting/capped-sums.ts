@@ -1,8 +1,8 @@
 // The sum over objects of min(count, cap). Every statistic of the occupancy method is, to first order, a
 // combination of these sums, and for Poisson counts their means and covariances have closed forms.
 import { Matrix } from "ml-matrix";
-import type { Rates } from "./rates.js";
-import { gammaTails, poissonPmf } from "./special.js";
+import type { Rates } from "../laws/rates.js";
+import { gammaTails, poissonPmf } from "../special.js";
 
 /** For a Poisson count c and a whole cap: P(c < cap), and the means of c's excess over the cap and of its shortfall. */
 function around(rate: number, cap: number): { below: number; excess: number; shortfall: number } {

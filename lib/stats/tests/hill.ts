@@ -1,10 +1,10 @@
 import jStat from "jstat";
-import { integerIn, knownOptions, oneOf } from "../base/checks.js";
-import { InputError } from "../base/errors.js";
-import { seededRandom } from "../base/random.js";
-import { blockEnds } from "./occupancy-cells.js";
-import { gammaQuantile } from "./special.js";
-import { Tally } from "./tally.js";
+import { integerIn, knownOptions, oneOf } from "../../base/checks.js";
+import { InputError } from "../../base/errors.js";
+import { seededRandom } from "../../base/random.js";
+import { blockEnds } from "../fitting/occupancy-cells.js";
+import { gammaQuantile } from "../special.js";
+import { Tally } from "../tally.js";
 
 const LEAST_K = 20;
 const WEIBULL_REPLICATES = 1999;

@@ -1,11 +1,11 @@
 // The thesis's method: take each object's place in the sample for its true rank, and maximise the likelihood.
 // Every law is cut off at the last object seen, so that all are compared on the same ranks.
 import { ALPHA, BEND, BETA, LEAST_K1, jumpsFor, trimodalShape, type Family } from "./families.js";
-import { massBetween } from "./law.js";
+import { massBetween } from "../laws/law.js";
 import { RARE, blockEnds } from "./occupancy-cells.js";
 import { holding, maximise, maximiseFrom, poissonDeviance, type CountModel, type Optimum } from "./scoring.js";
-import { powerSegment, weibullSegment, type Segment } from "./segments.js";
-import type { Tally } from "./tally.js";
+import { powerSegment, weibullSegment, type Segment } from "../laws/segments.js";
+import type { Tally } from "../tally.js";
 
 /** Ranks are taken in blocks this narrow, so that the cost does not grow with the catalog. */
 const BLOCK_RATIO = 1.04;

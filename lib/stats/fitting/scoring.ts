@@ -1,5 +1,5 @@
 import { Matrix, solve } from "ml-matrix";
-import { poissonPmf } from "./special.js";
+import { poissonPmf } from "../special.js";
 
 const STEP = 1e-6;
 /** No cell is impossible, so that a search can start far from the data. */

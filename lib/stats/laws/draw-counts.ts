@@ -1,9 +1,9 @@
 import { randomBinomial, randomPoisson } from "d3-random";
-import type { Random } from "../base/random.js";
+import type { Random } from "../../base/random.js";
 import { normalised } from "./law.js";
 import type { Segment } from "./segments.js";
-import { poissonPmf } from "./special.js";
-import { Tally } from "./tally.js";
+import { poissonPmf } from "../special.js";
+import { Tally } from "../tally.js";
 
 /** Ranks are drawn as one group while their rates differ by less than this, in the logarithm and in the square root. */
 const LOG_SPREAD = 0.04;

@@ -1,15 +1,15 @@
-import { startTask } from "../base/progress.js";
-import type { Random } from "../base/random.js";
-import { countsDrawer } from "./draw-counts.js";
+import { startTask } from "../../base/progress.js";
+import type { Random } from "../../base/random.js";
+import { countsDrawer } from "../laws/draw-counts.js";
 import { mandelbrotFamily, trimodalFamily, weibullFamily, zipfFamily, type Family, type LawName } from "./families.js";
 import type { GoodnessOfFit } from "./fit-result.js";
 import { OccupancyCells, RARE } from "./occupancy-cells.js";
-import { discrepancy } from "./occupancy-test.js";
+import { discrepancy } from "../tests/occupancy-test.js";
 import { OccupancyModel } from "./occupancy.js";
 import { fitTrimodalRanks } from "./ranks.js";
 import { maximise, maximiseFrom, type Optimum } from "./scoring.js";
-import { chiSquareTail } from "./special.js";
-import type { Tally } from "./tally.js";
+import { chiSquareTail } from "../special.js";
+import type { Tally } from "../tally.js";
 import { Uncertainty } from "./uncertainty.js";
 
 /** With fewer degrees of freedom the cells hold so little that the chi-square law is only rough. */

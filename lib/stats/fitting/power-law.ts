@@ -1,14 +1,14 @@
 import { randomBinomial } from "d3-random";
 import { quantile } from "simple-statistics";
-import { integerIn, knownOptions, numberIn } from "../base/checks.js";
-import { InputError } from "../base/errors.js";
-import { startTask } from "../base/progress.js";
-import { seededRandom, type Random } from "../base/random.js";
-import { counted } from "../base/text.js";
+import { integerIn, knownOptions, numberIn } from "../../base/checks.js";
+import { InputError } from "../../base/errors.js";
+import { startTask } from "../../base/progress.js";
+import { seededRandom, type Random } from "../../base/random.js";
+import { counted } from "../../base/text.js";
 import { DEFAULT_REPLICATES, likelihoodScores, type Fit } from "./fit-result.js";
 import { LEAST_TAIL, STEEPEST, logZeta, searchTail, type Tail } from "./power-law-search.js";
-import { powerSum } from "./special.js";
-import { Tally } from "./tally.js";
+import { powerSum } from "../special.js";
+import { Tally } from "../tally.js";
 import { Z_95, type Interval } from "./uncertainty.js";
 
 /** From here up, rounding a continuous power law gives the discrete one to about 1e-5. */

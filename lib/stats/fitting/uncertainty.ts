@@ -1,6 +1,6 @@
 import { Matrix, inverse } from "ml-matrix";
 import type { OccupancyModel } from "./occupancy.js";
-import { findRoot } from "./root.js";
+import { findRoot } from "../root.js";
 import { cellWeight, derivatives, holding, information, maximise, type Optimum } from "./scoring.js";
 
 export const Z_95 = 1.959963984540054;

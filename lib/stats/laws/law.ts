@@ -1,7 +1,7 @@
-import { lowerBound } from "../base/arrays.js";
-import { numberIn } from "../base/checks.js";
-import { InputError } from "../base/errors.js";
-import { seededRandom } from "../base/random.js";
+import { lowerBound } from "../../base/arrays.js";
+import { numberIn } from "../../base/checks.js";
+import { InputError } from "../../base/errors.js";
+import { seededRandom } from "../../base/random.js";
 import { massOf, scaled, type Segment } from "./segments.js";
 
 const BLOCK_RATIO = 1.02;

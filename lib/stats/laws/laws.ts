@@ -1,6 +1,6 @@
 // Each takes its parameters under the names that a fit gives them, so `laws.zipf(fit.zipf)` is the fitted law.
-import { integerIn, numberIn } from "../base/checks.js";
-import { InputError } from "../base/errors.js";
+import { integerIn, numberIn } from "../../base/checks.js";
+import { InputError } from "../../base/errors.js";
 import { lawOf, type Law } from "./law.js";
 import { discreteWeibullSegment, massOf, powerSegment, scaled, trimodalSegments } from "./segments.js";
 

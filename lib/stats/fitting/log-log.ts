@@ -1,5 +1,5 @@
 import { gammaln } from "simple-statistics";
-import type { Tally } from "./tally.js";
+import type { Tally } from "../tally.js";
 
 const DIRECT_RANKS = 1000;
 

@@ -1,7 +1,7 @@
-import { ExpectedCounts } from "./expected-counts.js";
+import { ExpectedCounts } from "../laws/expected-counts.js";
 import type { Coordinate, Family } from "./families.js";
 import type { OccupancyCells } from "./occupancy-cells.js";
-import { ratesOf, type Rates } from "./rates.js";
+import { ratesOf, type Rates } from "../laws/rates.js";
 import type { CountModel } from "./scoring.js";
 
 const SCALE: Coordinate = { name: "the scale", lower: -20, upper: 20 };
