@@ -3,6 +3,9 @@ import type { CaptureSummary, Traffic } from "./traffic.js";
 /** What the records of a file are called, where it has no lines. */
 export type RecordUnit = "entry" | "row" | "record" | "transaction";
 
+/** The headers of which a trace keeps only whether they were there. */
+export type LoggedHeader = "cookie" | "setCookie" | "authorization";
+
 /** A line of an input file, counted from 1. */
 export interface Place {
   file: string;
@@ -49,6 +52,8 @@ export interface InputAccount extends LineCounts {
   files: FileAccount[];
   reasons: LineReason[];
   warnings: string[];
+  /** The headers whose presence every file records, so that a bit of `flags` that is not set means there was none. */
+  logged?: LoggedHeader[];
   /** Where the first and the last request in time stand, which is where a wrong clock shows. */
   earliest?: Place;
   latest?: Place;

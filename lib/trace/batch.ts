@@ -21,6 +21,10 @@ const NUMBER_TYPES = {
   rangeStart: Float64Array,
   totalSize: Float64Array,
   flags: Uint8Array,
+  expires: Float64Array,
+  lastModified: Float64Array,
+  age: Float64Array,
+  responseTime: Float64Array,
 } satisfies Record<NumberColumn, unknown>;
 
 /** The writable columns of a batch. There is room for `capacity` requests. */

@@ -31,10 +31,21 @@ export interface RequestRow {
   cacheControl?: string;
   method?: string;
   agent?: string;
+  vary?: string;
+  acceptEncoding?: string;
+  acceptLanguage?: string;
+  accept?: string;
+  origin?: string;
   status?: number;
   rangeStart?: number;
   totalSize?: number;
   flags?: number;
+  /** Unix seconds. */
+  expires?: number;
+  lastModified?: number;
+  /** Seconds. */
+  age?: number;
+  responseTime?: number;
 }
 
 const LARGEST = { bytes: 2 ** 53, rangeStart: 2 ** 53, totalSize: 2 ** 53, status: 999, flags: 255 };
@@ -46,6 +57,8 @@ function isGiven<T>(value: T | null | undefined): value is T {
 function numberOf(row: RequestRow, name: NumberColumn, where: string): number {
   const value = row[name];
   if (name === "time") return Math.round(numberIn(`${where}: time`, value, 0, LAST_SECOND) * 1e6) / 1e6;
+  if (name === "expires" || name === "lastModified" || name === "age" || name === "responseTime")
+    return isGiven(value) ? numberIn(`${where}: ${name}`, value, 0, Number.MAX_SAFE_INTEGER) : NaN;
   const checked = name === "bytes" || isGiven(value) ? integerIn(`${where}: ${name}`, value, 0, LARGEST[name]) : NaN;
   return name === "flags" && isGiven(row.etag) ? checked | FLAGS.etag : checked;
 }

@@ -20,8 +20,24 @@ export const LABEL_COLUMNS = [
   "cacheControl",
   "method",
   "agent",
+  "vary",
+  "acceptEncoding",
+  "acceptLanguage",
+  "accept",
+  "origin",
 ] as const;
-export const NUMBER_COLUMNS = ["time", "bytes", "status", "rangeStart", "totalSize", "flags"] as const;
+export const NUMBER_COLUMNS = [
+  "time",
+  "bytes",
+  "status",
+  "rangeStart",
+  "totalSize",
+  "flags",
+  "expires",
+  "lastModified",
+  "age",
+  "responseTime",
+] as const;
 export type LabelColumn = (typeof LABEL_COLUMNS)[number];
 export type NumberColumn = (typeof NUMBER_COLUMNS)[number];
 export type OptionalColumn = LabelColumn | NumberColumn;
@@ -36,10 +52,15 @@ export const LABEL_NAMES = {
   cacheControl: "Cache-Control",
   method: "Method",
   agent: "User agent",
+  vary: "Vary",
+  acceptEncoding: "Accept-Encoding",
+  acceptLanguage: "Accept-Language",
+  accept: "Accept",
+  origin: "Origin",
 } as const;
 
 /** The bits of `Trace.flags`. */
-export const FLAGS = { etag: 1, clientCookie: 2, serverCookie: 4 } as const;
+export const FLAGS = { etag: 1, clientCookie: 2, serverCookie: 4, authorization: 8 } as const;
 
 /** Stands between the URL and the ETag in an object's name. HTTP allows it in neither. */
 export const ETAG_SEPARATOR = "\x1f";
@@ -72,14 +93,28 @@ export interface Trace {
   readonly method?: Uint32Array;
   /** The request's User-Agent header. */
   readonly agent?: Uint32Array;
+  /** The reply's Vary header, and the request's headers that it most often names. */
+  readonly vary?: Uint32Array;
+  readonly acceptEncoding?: Uint32Array;
+  readonly acceptLanguage?: Uint32Array;
+  readonly accept?: Uint32Array;
+  readonly origin?: Uint32Array;
   /** HTTP status; 0 where unknown. */
   readonly status?: Uint16Array;
   /** Offset of the first byte of a range reply; NaN for any other request. */
   readonly rangeStart?: Float64Array;
   /** The object's size, from Content-Range or else Content-Length; NaN where unknown, but 0 for a range from a URL. */
   readonly totalSize?: Float64Array;
-  /** 1: the reply had an ETag; 2: the request had a cookie; 4: the reply set one. */
+  /** 1: the reply had an ETag; 2: the request had a cookie; 4: the reply set one; 8: the request had credentials. */
   readonly flags?: Uint8Array;
+  /** The reply's Expires header in Unix seconds: 0 if it is no date, and NaN if there was none. */
+  readonly expires?: Float64Array;
+  /** The reply's Last-Modified header in Unix seconds; NaN where unknown. */
+  readonly lastModified?: Float64Array;
+  /** The reply's Age header in seconds; NaN where unknown. */
+  readonly age?: Float64Array;
+  /** The seconds that the server took over the request; NaN where unknown. */
+  readonly responseTime?: Float64Array;
   /** The text behind each column of ids. In an object's name, U+001F separates URL and ETag. */
   readonly names: { readonly object: Names } & { readonly [Column in LabelColumn]?: Names };
   /** Where the requests came from, and what became of every line. */

@@ -77,6 +77,11 @@ const USUAL_NAMES: Record<Role, string[]> = {
     `${reply("xcache")} cacheresult cachehit hit cache`,
   ],
   cacheControl: [reply("cachecontrol")],
+  vary: [reply("vary")],
+  acceptEncoding: ["acceptencoding httpacceptencoding"],
+  acceptLanguage: ["acceptlanguage httpacceptlanguage"],
+  accept: ["accept httpaccept"],
+  origin: ["httporigin"],
   agent: ["useragent httpuseragent csuseragent requestheadersuseragent clientrequestuseragent agent ua"],
 };
 

@@ -31,6 +31,11 @@ export const ROLES = [
   "cacheStatus",
   "cacheControl",
   "agent",
+  "vary",
+  "acceptEncoding",
+  "acceptLanguage",
+  "accept",
+  "origin",
 ] as const;
 export type Role = (typeof ROLES)[number];
 
