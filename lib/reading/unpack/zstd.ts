@@ -1,76 +1,120 @@
-import { Decompress } from "fzstd";
-import xxhash from "xxhash-wasm";
-import { messageOf } from "../../base/errors.js";
-import { ByteReader, StreamFault, asBuffer, cutShort, damaged, type Chunks } from "../source/chunks.js";
+// The reference zstd decoder, which the package zstddec carries as WebAssembly. The package's own loop looks at no
+// error code and cannot wait for input, so we take only its compiled module and call ZSTD_decompressStream ourselves.
+import { ZSTDDecoder } from "zstddec/stream";
+import { StreamFault, cutShort, damaged, type Chunks } from "../source/chunks.js";
 
-const FRAME = 0xfd2fb528;
-const SKIPPABLE = 0x184d2a5;
-const LARGEST_WINDOW = 1 << 30;
-const LARGEST_BLOCK = 1 << 17;
-const RUN_OF_ONE_BYTE = 1;
-
-async function takeAll(reader: ByteReader, bytes: number): Promise<Buffer> {
-  const piece = await reader.take(bytes);
-  if (piece.length < bytes) throw cutShort("zstd");
-  return piece;
+/** What the module exports. Pointers and sizes are 32-bit numbers. */
+interface Library {
+  memory: { buffer: ArrayBuffer };
+  malloc(bytes: number): number;
+  ZSTD_createDCtx(): number;
+  ZSTD_decompressStream(context: number, output: number, input: number): number;
 }
 
-/** RFC 8878, 3.1.1.1. `size` is NaN if the frame does not state it. */
-async function readHeader(reader: ByteReader): Promise<{ header: Buffer; size: number; hasChecksum: boolean }> {
-  const flags = (await reader.peek(5))[4];
-  const isOneSegment = (flags & 32) !== 0;
-  const [idBytes, sizeBytes] = [[0, 1, 2, 4][flags & 3], [isOneSegment ? 1 : 0, 2, 4, 8][flags >> 6]];
-  const sizeAt = (isOneSegment ? 5 : 6) + idBytes;
-  const header = await takeAll(reader, sizeAt + sizeBytes);
-  if (header.subarray(sizeAt - idBytes, sizeAt).some(Boolean))
-    throw new StreamFault("the zstd data needs a dictionary. Pipe it through zstd -dc -D DICTIONARY, and read -");
-  const stated = header.subarray(sizeAt).reduceRight((sum, byte) => 256 * sum + byte, 0);
-  const size = sizeBytes === 0 ? NaN : stated + (sizeBytes === 2 ? 256 : 0);
-  if ((isOneSegment ? size : 2 ** (10 + (header[5] >> 3))) > LARGEST_WINDOW)
-    throw new StreamFault("the zstd window is over 1 GiB. Pipe the file through zstd -dc --long=31, and read -");
-  return { header, size, hasChecksum: (flags & 4) !== 0 };
-}
+/** Node's type declarations leave WebAssembly out. */
+declare const WebAssembly: { instantiate(module: object, imports: object): Promise<{ exports: unknown }> };
 
-/** fzstd checks neither length nor checksum, and has no brake, so it is fed one block at a time. */
-async function* readFrame(reader: ByteReader, { create64 }: Awaited<ReturnType<typeof xxhash>>): Chunks {
-  const { header, size, hasChecksum } = await readHeader(reader);
-  const output: Buffer[] = [];
-  const decoder = new Decompress((piece) => output.push(asBuffer(piece)));
-  const hash = create64();
-  let length = 0;
-  for (let pieces = [header], isLast = false; !isLast; pieces = []) {
-    const head = await takeAll(reader, 3);
-    const blockSize = head.readUIntLE(0, 3) >> 3;
-    if (blockSize > LARGEST_BLOCK) throw damaged("zstd", "a block is too long");
-    isLast = (head[0] & 1) === 1;
-    pieces.push(head, await takeAll(reader, ((head[0] >> 1) & 3) === RUN_OF_ONE_BYTE ? 1 : blockSize));
-    if (isLast && hasChecksum) pieces.push(await takeAll(reader, 4));
-    try {
-      decoder.push(Buffer.concat(pieces), isLast);
-    } catch (error) {
-      throw damaged("zstd", messageOf(error));
-    }
-    for (const piece of output) {
-      length += piece.length;
-      if (hasChecksum) hash.update(piece);
-    }
-    if (isLast && hasChecksum && pieces.at(-1)?.readUInt32LE() !== Number(BigInt.asUintN(32, hash.digest())))
-      throw damaged("zstd", "its checksum is wrong");
-    yield* output.splice(0);
+/** The most that a block unpacks to. */
+const BUFFER_BYTES = 1 << 17;
+/** The words of a ZSTD_inBuffer or ZSTD_outBuffer. */
+const [START, SIZE, POSITION, CURSOR_WORDS] = [0, 1, 2, 3];
+/** The decoder's default limit on windows, and the largest window that a 32-bit build takes. */
+const [DEFAULT_WINDOW_LIMIT, LARGEST_WINDOW] = [2 ** 27 + 1, 2 ** 30];
+const CONTEXT_WORDS = 1 << 14;
+
+const SEE_ZSTD = "Pipe the file through zstd -dc";
+/** By the codes of zstd_errors.h. */
+const REFUSALS: Record<number, string> = {
+  16: `the zstd window is over 1 GiB. ${SEE_ZSTD} --long=31, and read -`,
+  32: `the zstd data needs a dictionary. ${SEE_ZSTD} -D DICTIONARY, and read -`,
+  64: `the zstd window does not fit in memory. ${SEE_ZSTD} --long=31, and read -`,
+};
+const DAMAGES: Record<number, string> = { 10: "other data follows a frame", 22: "its checksum is wrong" };
+
+let compiled: object | undefined;
+
+class ModuleTaker extends ZSTDDecoder {
+  override _init(source: Parameters<ZSTDDecoder["_init"]>[0]): void {
+    compiled = source.module;
+    ZSTDDecoder.prototype._init(source);
   }
-  if (size >= 0 && length !== size) throw damaged("zstd", "its length is wrong");
 }
 
-/** Any number of zstd frames, skippable ones included. */
+/** Decodes one stream, in a memory of its own that goes away with it. It holds the frame's window and little else. */
+class ZstdDecoder {
+  /** Whether the input so far ends inside a frame. */
+  isInsideFrame = false;
+  private readonly context: number;
+  private readonly input: number;
+  private readonly output: number;
+
+  static async create(): Promise<ZstdDecoder> {
+    await new ModuleTaker().init();
+    if (!compiled) throw new StreamFault(`the zstd decoder is in other use in this program. ${SEE_ZSTD}, and read -`);
+    const imports = { env: { emscripten_notify_memory_growth: (): void => undefined } };
+    return new ZstdDecoder((await WebAssembly.instantiate(compiled, imports)).exports as Library);
+  }
+
+  private constructor(private readonly library: Library) {
+    this.context = library.ZSTD_createDCtx();
+    this.input = this.newCursor();
+    this.output = this.newCursor();
+    // The build exports no ZSTD_DCtx_setParameter. In a new context, only the limit itself has the limit's value.
+    const fields = this.words(this.context, CONTEXT_WORDS);
+    const limitAt = fields.indexOf(DEFAULT_WINDOW_LIMIT);
+    if (limitAt >= 0) fields[limitAt] = LARGEST_WINDOW;
+  }
+
+  /** All that these bytes unpack to, a block at a time, so that a small input cannot fill the memory. */
+  *decode(chunk: Buffer): Generator<Buffer> {
+    for (let at = 0; at < chunk.length; at += BUFFER_BYTES) {
+      const piece = chunk.subarray(at, at + BUFFER_BYTES);
+      this.rewind(this.input, piece.length);
+      this.bytes(this.input, piece.length).set(piece);
+      for (let hasMore = true; hasMore;) {
+        const unpacked = this.step();
+        if (unpacked.length > 0) yield unpacked;
+        const mayHoldOutput = unpacked.length === BUFFER_BYTES && this.isInsideFrame;
+        hasMore = mayHoldOutput || this.words(this.input)[POSITION] < piece.length;
+      }
+    }
+  }
+
+  private step(): Buffer {
+    this.rewind(this.output, BUFFER_BYTES);
+    const result = this.library.ZSTD_decompressStream(this.context, this.output, this.input);
+    if ((-result) in REFUSALS) throw new StreamFault(REFUSALS[-result]);
+    if (result < 0) throw damaged("zstd", DAMAGES[-result] ?? "a frame cannot be decoded");
+    this.isInsideFrame = result > 0;
+    return Buffer.from(this.bytes(this.output, this.words(this.output)[POSITION]));
+  }
+
+  private newCursor(): number {
+    const cursor = this.library.malloc(4 * CURSOR_WORDS);
+    const buffer = this.library.malloc(BUFFER_BYTES);
+    this.words(cursor)[START] = buffer;
+    return cursor;
+  }
+
+  private rewind(cursor: number, size: number): void {
+    const words = this.words(cursor);
+    words[SIZE] = size;
+    words[POSITION] = 0;
+  }
+
+  // Views are made anew each time, since they are emptied whenever the memory grows.
+  private words(pointer: number, count = CURSOR_WORDS): Uint32Array {
+    return new Uint32Array(this.library.memory.buffer, pointer, count);
+  }
+
+  private bytes(cursor: number, count: number): Uint8Array {
+    return new Uint8Array(this.library.memory.buffer, this.words(cursor)[START], count);
+  }
+}
+
+/** Any number of zstd frames, skippable ones included. Lengths and checksums are verified. */
 export async function* unzstd(chunks: Chunks): Chunks {
-  const reader = new ByteReader(chunks);
-  const hasher = await xxhash();
-  for (let head; (head = await reader.peek(4)).length > 0;) {
-    if (head.length < 4) throw cutShort("zstd");
-    if (head.readUInt32LE() === FRAME) yield* readFrame(reader, hasher);
-    else if (head.readUInt32LE() >>> 4 !== SKIPPABLE) throw damaged("zstd", "other data follows a frame");
-    else
-      for (let left = (await takeAll(reader, 8)).readUInt32LE(4); left > 0; left -= LARGEST_BLOCK)
-        await takeAll(reader, Math.min(left, LARGEST_BLOCK));
-  }
+  const decoder = await ZstdDecoder.create();
+  for await (const chunk of chunks) yield* decoder.decode(chunk);
+  if (decoder.isInsideFrame) throw cutShort("zstd");
 }
