@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
 import type { FileCacheabilityOptions, FileCacheabilityResult } from "../engines/files.js";
+import { LABELS, checkedBy, columnsFor } from "../trace/labels/labels.js";
 import { column, type Table } from "../tables/table.js";
 import type { CacheabilityOptions, CacheabilityResult } from "../workload/cacheability.js";
 import {
@@ -25,12 +26,18 @@ type Flags = SharedFlags & CacheabilityOptions & FileCacheabilityOptions;
 
 async function statsOf(files: string[], flags: Flags): Promise<FileCacheabilityResult> {
   const { analyse, readOptionsOf } = await import("./analyse.js");
-  const { window, identity, tz, by, groups, top, memory, state, engine, master, conf } = flags;
+  const { window, identity, tz, groups, top, memory, state, engine, master, conf } = flags;
+  const by = flags.by === undefined ? undefined : checkedBy(flags.by);
   if ([memory, state, master, conf].every((flag) => flag === undefined) && (engine ?? "local") === "local") {
     const { cacheability } = await import("../workload/cacheability.js");
-    const labels = labelsFor("cacheStatus", by);
-    return analyse(files, { ...flags, labels }, (trace) =>
-      cacheability(trace, { window, identity, tz, by, groups, top }),
+    const labels = labelsFor("cacheStatus", ...(by ? columnsFor(by) : []));
+    const options = { window, identity, tz, groups, top };
+    return analyse(
+      files,
+      { ...flags, labels },
+      (trace) => cacheability(trace, { ...options, by }),
+      // Only the log can say whether it has the label, so the options are checked with one that every trace has.
+      (probe) => cacheability(probe, { ...options, by: by && "object" }),
     );
   }
   if ((by ?? groups ?? top) !== undefined)
@@ -62,9 +69,7 @@ export function addStats(program: Command): void {
   const command = analysisCommand(program, "stats", "what an ideal cache would save in each window")
     .option("--window <duration>", "as in 1h or 1d, or all (default: 1d)")
     .option("--identity <rule>", "id, size or ranges (default: id)")
-    .option("--by <label>", "also by contentType, host, client, site or cacheStatus", (label) =>
-      label === "content-type" ? "contentType" : label,
-    )
+    .option("--by <label>", `also by one of ${LABELS.join(", ")}`)
     .option("--groups <count>", "with --by, only the groups with the most traffic", toNumber)
     .option("--top <count>", "also list the objects that would save the most bytes", toNumber)
     .option("--state <folder>", "keep results there, and next time compute only the windows that changed")

@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.js";
 import { formatBytes } from "../base/text.js";
-import { LABEL_NAMES } from "../trace/trace.js";
+import { HEADINGS, valueText } from "../trace/labels/labels.js";
 import type { CacheabilityResult } from "../workload/cacheability.js";
 import { RATIOS } from "../workload/window-stats.js";
 import { ratiosOf } from "./cacheability.js";
@@ -8,14 +8,15 @@ import { AXIS_STYLE, COLOURS, baseLayout, plotText, sourceLine, type Figure } fr
 
 const MOST_GROUPS = 12;
 
-/** The ratios of the busiest content types, hosts, clients or sites, each as if it had a cache to itself. */
+/** The ratios of the busiest groups, each as if it had a cache to itself. */
 export function groups(result: CacheabilityResult): Figure {
   if (!result.by || !result.groups) throw new InputError("figures.groups needs a result made with the option by.");
   const shown = result.groups.slice(0, MOST_GROUPS);
   const y = shown.map((_, index) => index);
-  const label = LABEL_NAMES[result.by];
+  const label = HEADINGS[result.by];
   const ticktext = shown.map(
-    ({ name, summary }) => plotText(name, 26) + (summary.bytes === null ? "" : ` (${formatBytes(summary.bytes)})`),
+    ({ name, summary }) =>
+      plotText(valueText(name), 26) + (summary.bytes === null ? "" : ` (${formatBytes(summary.bytes)})`),
   );
   const layout = baseLayout(
     `Savings by ${label.toLowerCase()}`,

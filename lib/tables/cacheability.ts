@@ -1,6 +1,6 @@
 import { InputError } from "../base/errors.js";
 import { describeDuration, formatTime, parseDuration } from "../trace/time.js";
-import { LABEL_NAMES } from "../trace/trace.js";
+import { HEADINGS } from "../trace/labels/labels.js";
 import type { AchievedRatios } from "../workload/achieved.js";
 import type { CacheabilityResult } from "../workload/cacheability.js";
 import { RATIOS, RATIO_KEYS } from "../workload/window-stats.js";
@@ -48,12 +48,12 @@ export function cacheability(result: CacheabilityResult): Table {
   };
 }
 
-/** Each content type, host, client or site, summed over the windows. */
+/** Each group, summed over the windows. */
 export function groups(result: CacheabilityResult): Table {
   if (!result.by || !result.groups) throw new InputError("tables.groups needs a result made with the option by.");
   return {
-    title: `A cache for each ${LABEL_NAMES[result.by].toLowerCase()}, ${scopeOf(result)}`,
-    columns: [column.plain(result.by, LABEL_NAMES[result.by]), ...SUMMARY_COLUMNS],
+    title: `A cache for each ${HEADINGS[result.by].toLowerCase()}, ${scopeOf(result)}`,
+    columns: [column.label(result.by), ...SUMMARY_COLUMNS],
     rows: result.groups.map(({ name, summary }) => ({ [result.by as string]: name, ...summary })),
   };
 }

@@ -1,4 +1,6 @@
 import { formatBytes, formatCount, formatPercent } from "../base/text.js";
+import { HEADINGS, type GroupKey } from "../trace/labels/labels.js";
+import { formatTime } from "../trace/time.js";
 
 export type Cell = string | number | boolean | null | undefined;
 
@@ -8,6 +10,8 @@ export interface TableColumn {
   label: string;
   /** How a number is written for a reader. CSV keeps the number itself. */
   format?: (value: number) => string;
+  /** What a reader sees in place of an empty text. Default nothing. */
+  empty?: string;
 }
 
 /** Rows of plain values, and how to present them. */
@@ -28,6 +32,13 @@ function formatNumber(value: number): string {
 
 export const column = {
   plain: (key: string, label: string): TableColumn => ({ key, label }),
+  /** The values of a label. Their numbers are names, and take no commas. */
+  label: (key: GroupKey): TableColumn => ({ key, label: HEADINGS[key], format: String, empty: "(none)" }),
+  time: (key: string, label: string, tz: string, resolution = 1): TableColumn => ({
+    key,
+    label: `${label} (${tz})`,
+    format: (time) => formatTime(time, tz, resolution),
+  }),
   bytes: (key: string, label: string): TableColumn => ({ key, label, format: formatBytes }),
   percent: (key: string, label: string): TableColumn => ({ key, label, format: formatPercent }),
   fixed: (key: string, label: string, digits: number): TableColumn => ({
@@ -37,8 +48,9 @@ export const column = {
   }),
 };
 
-export function cellText(value: Cell, { format = formatNumber }: TableColumn): string {
+export function cellText(value: Cell, { format = formatNumber, empty = "" }: TableColumn): string {
   if (value === undefined) return "";
+  if (value === "") return empty;
   if (value === null || Number.isNaN(value)) return "n/a";
   return typeof value === "number" ? format(value) : String(value);
 }

@@ -2,7 +2,7 @@ import { gather } from "../base/arrays.js";
 import { InputError } from "../base/errors.js";
 import type { InputAccount } from "./account.js";
 
-/** The text behind the dense ids of one column. A filtered trace keeps the names of its parent. */
+/** The text behind the dense ids of one column. Ids say nothing of their names, and differ from trace to trace. */
 export interface Names {
   /** One more than the largest id. */
   readonly count: number;
@@ -81,6 +81,7 @@ export interface Trace {
   readonly object: Uint32Array;
   /** Bytes transferred. */
   readonly bytes?: Float64Array;
+  /** Dense ids, not names: the client called 8 need not have the id 8. To choose by name, use `filterTrace`'s `where`. */
   readonly client?: Uint32Array;
   readonly site?: Uint32Array;
   readonly host?: Uint32Array;
@@ -129,7 +130,7 @@ export function splitObjectName(name: string): { object: string; etag?: string }
 
 export function missingColumn(column: OptionalColumn, purpose: string): InputError {
   return new InputError(
-    `${purpose} needs a ${column} column, and this input has none. If the file has it under another name, pass --columns ${column}=NAME.`,
+    `${purpose} needs ${column === "agent" ? "an" : "a"} ${column} column, and this input has none. If the file has it under another name, pass --columns ${column}=NAME.`,
   );
 }
 

@@ -4,11 +4,12 @@ import { InputError } from "../base/errors.js";
 import { startTask } from "../base/progress.js";
 import { formatCount } from "../base/text.js";
 import type { Result } from "../trace/account.js";
-import { LABEL_COLUMNS, requireColumn, type LabelColumn, type Trace } from "../trace/trace.js";
+import { checkedBy, groupKeyOf, type By, type GroupKey } from "../trace/labels/labels.js";
+import { requireColumn, type Trace } from "../trace/trace.js";
 import { namedWindows, type NamedWindows } from "../trace/windows.js";
 import { achievedBy, type Achieved } from "./achieved.js";
-import { groupingBy } from "./groups.js";
 import { warningsFor } from "./warnings.js";
+import { groupingBy, groupingWarnings, type Grouping } from "./groups.js";
 import { IDENTITIES, type Identity } from "./identity.js";
 import { Ledger, type ObjectVisitor } from "./ledger.js";
 import { SavingsRanking, type TopObject } from "./top-objects.js";
@@ -26,15 +27,15 @@ export interface CacheabilityOptions {
   identity?: Identity;
   /** The IANA time zone to whose clock windows are aligned. Default UTC. */
   tz?: string;
-  /** Also analyse each content type, host, client or site as if it had a cache to itself. */
-  by?: LabelColumn;
+  /** Also analyse each value of a label, or each group that a function names, as if it had a cache to itself. */
+  by?: By;
   /** With `by`, keep only this many groups, those with the most traffic. Default all. */
   groups?: number;
   /** Also list this many objects that would save the most bytes. */
   top?: number;
 }
 
-/** The statistics of one content type, host, client or site. */
+/** The statistics of one group of requests, such as a content type or a client. */
 export interface GroupStats {
   name: string;
   summary: Summary;
@@ -49,7 +50,8 @@ export interface CacheabilityResult extends Result {
   summary: Summary;
   /** In order of time. Windows without requests are left out. */
   windows: WindowStats[];
-  by?: LabelColumn;
+  /** The label, or `group` if a function named the groups. */
+  by?: GroupKey;
   /** Most traffic first. */
   groups?: GroupStats[];
   topObjects?: TopObject[];
@@ -83,11 +85,17 @@ function tallyWindows(
   return windows;
 }
 
-function tallyGroups(trace: Trace, ledger: Ledger, layout: NamedWindows, by: LabelColumn, limit: number): GroupStats[] {
-  const { ids, names } = groupingBy(trace, by);
-  const { rows, starts } = groupRows(ids, names.count);
+function tallyGroups(
+  trace: Trace,
+  ledger: Ledger,
+  layout: NamedWindows,
+  grouping: Grouping,
+  limit: number,
+): GroupStats[] {
+  const { ids, count, valueAt } = grouping;
+  const { rows, starts } = groupRows(ids, count);
   const requests = (id: number): number => starts[id + 1] - starts[id];
-  const traffic = new Float64Array(names.count);
+  const traffic = new Float64Array(count);
   trace.bytes?.forEach((bytes, row) => (traffic[ids[row]] += bytes));
 
   let held = 0;
@@ -99,11 +107,11 @@ function tallyGroups(trace: Trace, ledger: Ledger, layout: NamedWindows, by: Lab
       const windows = tallyWindows(trace, ledger, layout, rows.subarray(starts[id], starts[id + 1]));
       if ((held += windows.length) > MAX_GROUP_WINDOWS) {
         throw new InputError(
-          `Grouping by ${by} gives more than ${formatCount(MAX_GROUP_WINDOWS)} windows. ` +
+          `The groups have more than ${formatCount(MAX_GROUP_WINDOWS)} windows. ` +
             "Use a longer --window, or keep the largest groups with --groups N.",
         );
       }
-      return { name: names.get(id), summary: summarise(windows), windows };
+      return { name: String(valueAt(id)), summary: summarise(windows), windows };
     });
 }
 
@@ -116,7 +124,7 @@ export function cacheability(trace: Trace, options: CacheabilityOptions = {}): C
   knownOptions("cacheability", options, ["window", "identity", "tz", "by", "groups", "top"]);
   const { window = trace.time ? "1d" : "all", tz = "UTC" } = options;
   const identity = oneOf("--identity", options.identity ?? "id", IDENTITIES);
-  const by = options.by === undefined ? undefined : oneOf("--by", options.by, LABEL_COLUMNS);
+  const by = options.by === undefined ? undefined : checkedBy(options.by);
   const groups = options.groups === undefined ? Infinity : integerIn("--groups", options.groups, 1);
   if (!by && groups < Infinity) throw new InputError("--groups needs --by.");
   const top = integerIn("--top", options.top ?? 0, 0);
@@ -129,13 +137,13 @@ export function cacheability(trace: Trace, options: CacheabilityOptions = {}): C
   const achieved = achievedBy(trace, layout, top || REPEATED_MISSES);
   return {
     input: trace.input,
-    warnings: warningsFor(trace, identity),
+    warnings: [...warningsFor(trace, identity), ...groupingWarnings(trace, by)],
     window,
     identity,
     tz,
     summary: summarise(windows),
     windows,
-    ...(by && { by, groups: tallyGroups(trace, ledger, layout, by, groups) }),
+    ...(by && { by: groupKeyOf(by), groups: tallyGroups(trace, ledger, layout, groupingBy(trace, by, tz), groups) }),
     ...(ranking && { topObjects: ranking.top(top) }),
     ...(achieved && { achieved }),
   };
