@@ -17,6 +17,7 @@ export type { ReadOptions } from "./reading/options.js";
 export { writeTrace, type WriteOptions, type WriteResult } from "./writers/write-trace.js";
 export { dataset, datasetPath } from "./settings/recipes.js";
 export type { FileAccount, InputAccount, LineReason, Result } from "./trace/account.js";
+export { collapseRepeats } from "./trace/collapse.js";
 export { filterTrace } from "./trace/filter.js";
 export { requestAt, traceFromRows, type RequestRow } from "./trace/requests.js";
 export type { TimeRange } from "./trace/time.js";

@@ -14,9 +14,12 @@ export function library(): Promise<typeof import("../index.js")> {
   return import("../index.js");
 }
 
-/** The labels that an analysis needs. The host always is, for the warning about paths that several hosts share. */
+/**
+ * The labels that an analysis needs. Two always are, for warnings: the host shows paths that several hosts share,
+ * and the client shows reloads and crawlers.
+ */
 export function labelsFor(...needed: (LabelColumn | undefined)[]): LabelColumn[] {
-  return ["host", ...needed.filter((label) => label !== undefined)];
+  return ["host", "client", ...needed.filter((label) => label !== undefined)];
 }
 
 export function toNumber(text: string): number {
@@ -66,6 +69,8 @@ export function withReadFlags(command: Command): Command {
     .option("--keep-query <list>", "the only query parameters that tell objects apart", addToList)
     .option("--range-param <name>", "the URL's parameter that holds a byte range, as in ?range=0-999")
     .option("--site-per-file", "make each file a site")
+    .option("--collapse <duration>", "count a client's quick repeats of an object once, as in 60s")
+    .option("--sampled <share>", "declare that the log holds only this share of the requests, as in 10%")
     .option("--time-unit <unit>", "s, ms, us or ns (default: by the size of the numbers)")
     .option("--date-order <order>", "dmy, mdy or ymd, for dates such as 03/04/2024")
     .option("--log-tz <zone>", "time zone of log times without an offset (default: --tz)")

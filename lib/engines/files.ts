@@ -32,6 +32,12 @@ export interface FileCacheabilityResult extends CacheabilityResult {
 }
 
 function readOptionsIn(options: ReadOptions): ReadOptions {
+  for (const name of ["collapse", "sampled"] as const) {
+    if (options[name] !== undefined)
+      throw new InputError(
+        `--${name} needs the whole trace, so it goes with none of --memory, --state and --engine spark.`,
+      );
+  }
   return Object.fromEntries(READ_OPTIONS.map((name) => [name, name === "labels" ? ["host"] : options[name]]));
 }
 

@@ -1,8 +1,11 @@
 import { basename } from "node:path";
+import { parseShare } from "../base/units.js";
 import { settingsFrom, type ReadOptions } from "../reading/options.js";
 import { findSources } from "../reading/source/sources.js";
 import { TraceBuilder } from "../trace/builder.js";
+import { collapseRepeats } from "../trace/collapse.js";
 import { sharedPathWarnings } from "../trace/shared-paths.js";
+import { parseDuration } from "../trace/time.js";
 import { UNKNOWN_TOTAL, type Trace } from "../trace/trace.js";
 import { checkRoom, machineMemory, parseMemory } from "./memory.js";
 import { readBatches } from "./read-batches.js";
@@ -22,7 +25,12 @@ function shortNames(paths: readonly string[]): Map<string, string> {
  * @example await readTrace("logs/access.log*", { status: "2xx", from: "2014-05-05" })
  */
 export async function readTrace(inputs: string | readonly string[], options: ReadOptions = {}): Promise<Trace> {
-  const settings = settingsFrom(options);
+  const { collapse, labels } = options;
+  // A mistyped value is refused now, not after minutes of reading.
+  if (collapse !== undefined) parseDuration("--collapse", collapse);
+  const sampled = parseShare("--sampled", options.sampled ?? 1);
+  const needsClients = collapse !== undefined && labels?.includes("client") === false;
+  const settings = settingsFrom(needsClients ? { ...options, labels: [...labels, "client"] } : options);
   const limit = parseMemory(options.memory ?? machineMemory());
   const { sources, warnings } = await findSources([inputs].flat());
   const storedBytes = sources.reduce((sum, { size }) => sum + size, 0);
@@ -41,5 +49,6 @@ export async function readTrace(inputs: string | readonly string[], options: Rea
   trace.input.warnings.push(...warnings, ...(settings.includeHost ? [] : sharedPathWarnings(trace)));
   if (options.rangeParam !== undefined && !trace.totalSize?.includes(UNKNOWN_TOTAL))
     trace.input.warnings.push(`No URL has a range in ${options.rangeParam}, so --range-param changed nothing.`);
-  return trace;
+  if (sampled < 1) trace.input.sampled = sampled;
+  return collapse === undefined ? trace : collapseRepeats(trace, collapse);
 }

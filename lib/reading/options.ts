@@ -38,6 +38,10 @@ export interface ReadOptions extends TimeRange, KeyOptions {
   includeHost?: boolean;
   /** Make each file a site, named as the file is. Default false. */
   sitePerFile?: boolean;
+  /** Count a client's repeats of one object once if they follow within this duration, such as `60s`. Default: count all. */
+  collapse?: string;
+  /** Declares that the log holds only this share of the requests, such as `10%` or 0.1. Default: it holds all. */
+  sampled?: string | number;
   /** The only labels to keep, which saves time and memory. Default: all that the log has. */
   labels?: readonly LabelColumn[];
   /** Fail on the first unreadable line. Default false. */
@@ -87,6 +91,8 @@ export const READ_OPTIONS = [
   "keepQuery",
   "rangeParam",
   "sitePerFile",
+  "collapse",
+  "sampled",
   "labels",
   "strict",
   "partial",

@@ -57,6 +57,8 @@ export interface InputAccount extends LineCounts {
   /** Where the first and the last request in time stand, which is where a wrong clock shows. */
   earliest?: Place;
   latest?: Place;
+  /** The share of all requests that the log holds, where it was declared to be a sample. */
+  sampled?: number;
   /** For packet captures: what the packets held. */
   capture?: CaptureSummary;
   /** For captures and the logs written from them: all traffic, of which the requests are a part. */
