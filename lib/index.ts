@@ -18,7 +18,9 @@ export { writeTrace, type WriteOptions, type WriteResult } from "./writers/write
 export { dataset, datasetPath } from "./settings/recipes.js";
 export type { FileAccount, InputAccount, LineReason, Result } from "./trace/account.js";
 export { collapseRepeats } from "./trace/collapse.js";
-export { filterTrace } from "./trace/filter.js";
+export { filterTrace, type FilterOptions } from "./trace/filter.js";
+export type { By, Label, LabelledRequest } from "./trace/labels/labels.js";
+export type { LabelFilter, Where } from "./trace/labels/where.js";
 export { requestAt, traceFromRows, type RequestRow } from "./trace/requests.js";
 export type { TimeRange } from "./trace/time.js";
 export type { Names, Trace } from "./trace/trace.js";

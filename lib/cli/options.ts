@@ -64,6 +64,11 @@ export function withReadFlags(command: Command): Command {
     .option("--tz <zone>", "time zone of windows and dates, as in Europe/Paris (default: UTC)")
     .option("--methods <list>", "methods to keep, or all (default: GET)", addToList)
     .option("--status <list>", "statuses to keep, as in 200,206 or 2xx (default: all)", addToList)
+    .option(
+      "--where <condition>",
+      'keep requests by a label, as in extension=gif,jpg, bot=false, "path~^/api" or "bytes>1MB"; repeat for more',
+      (text, conditions: string[] = []) => [...conditions, text],
+    )
     .option("--include-host", "make the host part of each object's name")
     .option("--drop-query <list>", "query parameters to ignore, as in utm_*,token, or all", addToList)
     .option("--keep-query <list>", "the only query parameters that tell objects apart", addToList)

@@ -6,6 +6,7 @@ import { findSources } from "../reading/source/sources.js";
 import type { CacheabilityOptions, CacheabilityResult } from "../workload/cacheability.js";
 import { IDENTITIES } from "../workload/identity.js";
 import type { PopularityOptions, PopularityResult } from "../workload/popularity.js";
+import { checkPortable, withoutPlaces } from "./block-filter.js";
 import { incrementalStats, type Reuse } from "./incremental.js";
 import { machineMemory, parseMemory } from "./memory.js";
 import { reduceOnDisk, type DiskJob } from "./on-disk.js";
@@ -77,10 +78,14 @@ export async function cacheabilityOfFiles(
       throw new InputError(
         "--engine spark takes none of --state, --memory and --partial. Set its memory with --conf spark.executor.memory=4g.",
       );
+    checkPortable(options, "--engine spark");
     const { sparkStats } = await import("./spark/driver.js");
-    return sparkStats([inputs].flat(), readOptionsIn(options), keying, { master, conf });
+    const result = await sparkStats([inputs].flat(), readOptionsIn(options), keying, { master, conf });
+    if (options.where !== undefined) withoutPlaces(result.input);
+    return result;
   }
   if ((master ?? conf) !== undefined) throw new InputError("--master and --conf need --engine spark.");
+  if (state !== undefined) checkPortable(options, "--state");
 
   const job = await diskJob(inputs, options, keying);
   const sums = new WindowSums();

@@ -10,7 +10,12 @@ import type { Source } from "../reading/source/sources.js";
 import { explain, unpack, type Content } from "../reading/unpack/unpack.js";
 import type { InputAccount } from "../trace/account.js";
 import type { Batch } from "../trace/batch.js";
+import { BlockFilter, shortNames } from "./block-filter.js";
 import { ParserPool } from "./parser-pool.js";
+
+function filterFor(sources: readonly Source[], { where, tz, sitePerFile }: ReadSettings): BlockFilter {
+  return new BlockFilter(where, tz, sitePerFile ? shortNames(sources.map(({ name }) => name)) : undefined);
+}
 
 /** Hands every request of the sources to `take`, in file order. A batch is valid only during the call. The account is left open. */
 export async function readOpenBatches(
@@ -18,6 +23,7 @@ export async function readOpenBatches(
   settings: ReadSettings,
   take: (batch: Batch, file: string, shareRead: number) => void | Promise<void>,
   bytesBeforeThreads?: number,
+  filter = filterFor(sources, settings),
 ): Promise<InputAccount> {
   const accountant = new Accountant(settings.strict);
   const { account } = accountant;
@@ -33,7 +39,8 @@ export async function readOpenBatches(
     accountant.startFile(name, summariseLog(log));
     try {
       if (log.plan && log.parts) {
-        for await (const parsed of pool.parse(log.parts)) {
+        for await (const block of pool.parse(log.parts)) {
+          const parsed = filter.apply(block, name);
           accountant.addBlock(summariseBlock(parsed, account.requests - before));
           await take(parsed.batch, name, bytesRead / totalBytes);
           task.update(bytesRead / totalBytes, counted(account.requests, "request"));
@@ -69,5 +76,7 @@ export async function readOpenBatches(
 
 /** The same for a whole input, which must have requests. */
 export async function readBatches(...args: Parameters<typeof readOpenBatches>): Promise<InputAccount> {
-  return closeAccount(await readOpenBatches(...args));
+  const [sources, settings, take, bytesBeforeThreads] = args;
+  const filter = filterFor(sources, settings);
+  return closeAccount(filter.report(await readOpenBatches(sources, settings, take, bytesBeforeThreads, filter)));
 }

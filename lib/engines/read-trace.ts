@@ -1,4 +1,3 @@
-import { basename } from "node:path";
 import { parseShare } from "../base/units.js";
 import { settingsFrom, type ReadOptions } from "../reading/options.js";
 import { findSources } from "../reading/source/sources.js";
@@ -7,16 +6,11 @@ import { collapseRepeats } from "../trace/collapse.js";
 import { sharedPathWarnings } from "../trace/shared-paths.js";
 import { parseDuration } from "../trace/time.js";
 import { UNKNOWN_TOTAL, type Trace } from "../trace/trace.js";
+import { shortNames } from "./block-filter.js";
 import { checkRoom, machineMemory, parseMemory } from "./memory.js";
 import { readBatches } from "./read-batches.js";
 
 const MOST_EXPECTED = 1 << 28;
-
-/** Each path's file name, or the whole path if two files share a name. */
-function shortNames(paths: readonly string[]): Map<string, string> {
-  const areDistinct = new Set(paths.map((path) => basename(path))).size === paths.length;
-  return new Map(paths.map((path) => [path, areDistinct ? basename(path) : path]));
-}
 
 /**
  * Reads logs into one trace, merged by time. Inputs are files, folders, glob patterns, or `-` for

@@ -1,5 +1,6 @@
 import { availableParallelism } from "node:os";
 import { integerIn, knownOptions, oneOf } from "../base/checks.js";
+import { columnsTested, parseWhere, type Condition, type Where } from "../trace/labels/where.js";
 import { LABEL_COLUMNS, type LabelColumn } from "../trace/trace.js";
 import { parseTimeRange, zoneOffset, type TimeRange } from "../trace/time.js";
 import { DATE_ORDERS, type DateOrder } from "./fields/values/dates.js";
@@ -24,10 +25,12 @@ export interface ReadOptions extends TimeRange, KeyOptions {
   logFormat?: string;
   /** Columns or dotted JSON paths that lack a usual name: `{ object: "asset", bytes: 3 }`. Numbers count from 1. */
   columns?: ColumnChoices;
-  /** The methods kept, where the log has them, or `all`. Default `GET`. */
+  /** The methods kept, where the log has them, or `all`. Default `GET`, or all if `where` names the method. */
   methods?: string | readonly string[];
   /** The statuses kept, such as `200,206`, `2xx` or `200-399`. Default all. */
   status?: string | number | readonly (string | number)[];
+  /** The requests kept, by their labels, as in `filterTrace`: `{ extension: "gif" }` or `"status>=400"`. Default all. */
+  where?: Where;
   /** The unit of times that are numbers. Default: by their size. */
   timeUnit?: TimeUnit;
   /** For dates such as 03/04/2024. Default: refuse them unless a day above 12 settles it. */
@@ -62,6 +65,7 @@ export interface ReadSettings extends Pick<
   template?: Template;
   keyRules?: KeyRules;
   selection: Selection;
+  where: Condition[];
   tz: string;
   includeHost: boolean;
   strict: boolean;
@@ -83,6 +87,7 @@ export const READ_OPTIONS = [
   "tz",
   "methods",
   "status",
+  "where",
   "timeUnit",
   "dateOrder",
   "logTz",
@@ -128,6 +133,9 @@ export function settingsFrom(options: ReadOptions): ReadSettings {
     1,
     256,
   );
+  const where = parseWhere(options.where);
+  const choosesMethods = where.some(({ field }) => field === "method");
+  const labels = (options.labels ?? LABEL_COLUMNS).map((label) => oneOf("labels", label, LABEL_COLUMNS));
   const settings = {
     ...formatOf(options),
     keyRules: keyRules(options),
@@ -137,16 +145,17 @@ export function settingsFrom(options: ReadOptions): ReadSettings {
     tz,
     logTz,
     selection: {
-      methods: parseMethods(options.methods ?? "GET"),
+      methods: parseMethods(options.methods ?? (choosesMethods ? "all" : "GET")),
       statuses: parseStatuses(options.status ?? "all"),
       ...parseTimeRange(options),
     },
+    where,
     includeHost: options.includeHost ?? false,
     sitePerFile: options.sitePerFile,
     strict: options.strict ?? false,
     partial: options.partial ?? false,
     blockBytes: BLOCK_BYTES,
-    labels: (options.labels ?? LABEL_COLUMNS).map((label) => oneOf("labels", label, LABEL_COLUMNS)),
+    labels: [...new Set([...labels, ...columnsTested(where)])],
   };
   return withThreads(settings, threads);
 }

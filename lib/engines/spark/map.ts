@@ -9,6 +9,7 @@ import { StreamFault, type ByteReader } from "../../reading/source/chunks.js";
 import { asLines } from "../../reading/unpack/encoding.js";
 import { explain, type Content } from "../../reading/unpack/unpack.js";
 import { nameAt } from "../../trace/text-column.js";
+import { BlockFilter } from "../block-filter.js";
 import { FIELD, Keyer, widthFor, type KeyedRows } from "../stages/keyed-rows.js";
 import { joinSurveys, surveyOf } from "../stages/survey.js";
 import { shownName, type MapOrder, type SplitReport } from "./protocol.js";
@@ -37,6 +38,7 @@ export async function mapSplit(
 ): Promise<void> {
   const { file, start, part, keying } = order;
   const settings = settingsFrom(order.options);
+  const filter = new BlockFilter(settings.where, settings.tz);
   const keyer = new Keyer(keying);
   const report: SplitReport = { file, start, part, blocks: [], needsContext: false };
   const memory = new ArrayBuffer(3 * settings.blockBytes);
@@ -46,7 +48,7 @@ export async function mapSplit(
     if (log.unit || log.isSideLog) throw new StreamFault(NOT_LINES);
     report.log = summariseLog(log);
     for await (const { plan, block } of (log.plan && log.parts) || []) {
-      const parsed = parseBlock(plan, block, new Arena(memory));
+      const parsed = filter.apply(parseBlock(plan, block, new Arena(memory)), name);
       const before = report.survey?.run.rows ?? 0;
       report.blocks.push(summariseBlock(parsed, before));
       report.needsContext ||= plan !== log.plan || parsed.reasons.some(({ reason }) => reason === CONTINUED.reason);
