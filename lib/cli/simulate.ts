@@ -7,8 +7,7 @@ import { SIZE_HELP, cacheOptions, withCacheFlags } from "./cache-options.js";
 import { addToList, analysisCommand, labelsFor, withExample, withReadFlags, type SharedFlags } from "./options.js";
 
 type Flags = SharedFlags &
-  CacheOptions &
-  Partial<Record<"policy" | "size" | "clientSize" | "window" | "shuffle", string>>;
+  CacheOptions & { bound?: boolean } & Partial<Record<"policy" | "size" | "clientSize" | "window" | "shuffle", string>>;
 
 async function run(files: string[], flags: Flags): Promise<void> {
   // Not the whole which takes as long to load as a million requests take to simulate.
@@ -19,12 +18,12 @@ async function run(files: string[], flags: Flags): Promise<void> {
     import("../tables/simulation.js"),
     import("./analyse.js"),
   ]);
-  const { size, clientSize, window, shuffle, tz, seed, threads } = flags;
+  const { size, clientSize, window, shuffle, tz, seed, threads, bound } = flags;
   const policy = flags.policy?.split(",") as PolicyName[] | undefined;
   const prepared = (trace: Trace): Trace =>
     shuffle === undefined ? trace : shuffleTrace(trace, { window: shuffle, tz, seed });
   const check = (probe: Trace): unknown =>
-    simulate(prepared(probe), { ...cacheOptions(flags), warmup: undefined, policy, size, window, tz });
+    simulate(prepared(probe), { ...cacheOptions(flags), warmup: undefined, policy, size, window, tz, bound });
 
   if (clientSize !== undefined) {
     if (size === undefined || (policy?.length ?? 1) > 1)
@@ -39,7 +38,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const result = await analyse(
     files,
     { ...flags, labels: labelsFor(flags.cacheControl ? "cacheControl" : undefined) },
-    (trace) => simulate(prepared(trace), { ...cacheOptions(flags), policy, size, window, tz, threads }),
+    (trace) => simulate(prepared(trace), { ...cacheOptions(flags), policy, size, window, tz, threads, bound }),
     check,
   );
   const windows = result.window !== "all";
@@ -55,11 +54,12 @@ export function addSimulate(program: Command): void {
       addToList,
     )
     .option("--size <list>", `${SIZE_HELP} (default: 0.1%,1%,10%)`, addToList)
+    .option("--bound", "also give ratios that no policy can exceed at each size")
     .option("--window <duration>", "also count each window, as in 1d")
     .addOption(
       new Option("--client-size <list>", "also put a cache of this size at each client")
         .argParser(addToList)
-        .conflicts("window"),
+        .conflicts(["window", "bound"]),
     )
     .option("--shuffle <duration>", "first shuffle the requests within each window, as in 1h, or all");
   withExample(withReadFlags(withCacheFlags(command)), "access.log --policy lru,s3fifo --size 1GB,10GB").action(run);

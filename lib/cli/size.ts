@@ -5,10 +5,10 @@ import { addToList, analysisCommand, library, withExample, withReadFlags, type S
 
 async function run(files: string[], flags: SharedFlags & SizingOptions & { model?: string }): Promise<void> {
   const [{ sizeCache, tables }, { analyse, print }] = await Promise.all([library(), import("./analyse.js")]);
-  const { sizingSentence } = await import("../report/sizing.js");
-  const { target, metric, policy, tz } = flags;
+  const { sizingFindings } = await import("../report/size-findings.js");
+  const { target, metric, policy, period, tz } = flags;
   const models = (flags.model === "none" ? [] : flags.model?.split(",")) as SizingOptions["models"];
-  const options = { ...cacheOptions(flags), target, metric, policy, models, tz };
+  const options = { ...cacheOptions(flags), target, metric, policy, models, period, tz };
   const result = await analyse(
     files,
     flags,
@@ -16,7 +16,7 @@ async function run(files: string[], flags: SharedFlags & SizingOptions & { model
     (probe) => sizeCache(probe, { ...options, warmup: undefined }),
   );
   print(result, flags, {
-    text: () => [sizingSentence(result), ...(result.measured ? [tables.sizing(result)] : [])],
+    text: () => [sizingFindings(result).join("\n"), ...(result.measured ? [tables.sizing(result)] : [])],
     csv: () => tables.sizing(result),
   });
 }
@@ -24,8 +24,12 @@ async function run(files: string[], flags: SharedFlags & SizingOptions & { model
 export function addSize(program: Command): void {
   const command = analysisCommand(program, "size", "the smallest cache that reaches a target, measured and as modelled")
     .requiredOption("--target <share>", "the hit ratio to reach, as in 30%")
-    .option("--metric <name>", "bytes or requests (default: bytes, if the log has sizes)")
+    .option(
+      "--metric <name>",
+      "requests, bytes for the byte hit ratio, or savings for the byte savings (default: bytes, if the log has sizes)",
+    )
     .option("--policy <name>", "any policy of simulate (default: lru)")
+    .option("--period <duration>", "compare periods of this length (default: 1w, 1d or 1h, by the length of the log)")
     .option("--model <list>", "the laws to fit, or none (default: zipf,weibull,trimodal)", addToList);
   withExample(withReadFlags(withCacheFlags(command)), "access.log --target 30% --metric bytes").action(run);
 }

@@ -9,11 +9,11 @@ import { overTime, ratiosOf, timeAxis, type Field } from "./cacheability.js";
 import { chart, type Chart, type Series } from "./chart.js";
 import { GREY, sourceLine, type Figure } from "./figure.js";
 
-const HIT_RATIOS = { hitRatio: "Hit ratio", byteHitRatio: "Byte hit ratio" } as const;
+const HIT_RATIOS = { hitRatio: "Hit ratio", byteSavings: "Byte savings" } as const;
 type HitRatio = keyof typeof HIT_RATIOS;
 
 function hitRatiosOf({ ceiling }: SimulationResult): HitRatio[] {
-  return ceiling.byteHitRatio === null ? ["hitRatio"] : ["hitRatio", "byteHitRatio"];
+  return ceiling.bytes ? ["hitRatio", "byteSavings"] : ["hitRatio"];
 }
 
 /** A panel for each ratio, since one is never shown without the other. */
@@ -71,12 +71,13 @@ export function hitsByWindow(result: SimulationResult): Figure {
 /** Both ratios of each simulated cache, as bars. */
 export function policies(result: SimulationResult): Figure {
   const sizes = [...new Set(result.results.map(formatCapacity))];
-  const runs = [...result.results, result.ceiling];
+  const bounds = sizes.length === 1 ? (result.bounds ?? []).slice(0, 1) : [];
+  const runs = [...result.results, ...bounds, result.ceiling];
   const names = result.results.map((run) => run.policy + (sizes.length > 1 ? ` ${formatCapacity(run)}` : ""));
   return bars({
     title: "Policies compared",
     subtitle: sourceLine(result, ...(sizes.length === 1 ? [`cache of ${sizes[0]}`] : [])),
-    x: { label: "Policy", categories: [...names, "infinite"] },
+    x: { label: "Policy", categories: [...names, ...bounds.map(() => "bound"), "infinite"] },
     y: { label: "Share of requests or bytes", unit: "percent" },
     series: hitRatiosOf(result).map((key) => ({ name: HIT_RATIOS[key], y: runs.map((run) => run[key]) })),
   });

@@ -4,15 +4,8 @@ import { startTask } from "../base/progress.js";
 import { formatPercent } from "../base/text.js";
 import { parseShare, type Capacity, type CapacityUnit } from "../base/units.js";
 import { Demand } from "../simulate/demand.js";
-import type { Hits } from "../simulate/replay.js";
-import {
-  CACHE_OPTIONS,
-  Setup,
-  policyOf,
-  rangeWarnings,
-  type CacheOptions,
-  type PolicyChoice,
-} from "../simulate/setup.js";
+import type { Counts } from "../simulate/replay.js";
+import { CACHE_OPTIONS, Setup, policyOf, type CacheOptions, type PolicyChoice } from "../simulate/setup.js";
 import { runStore } from "../simulate/simulate.js";
 import { LAW_NAMES, type LawName } from "../stats/fitting/families.js";
 import * as laws from "../stats/laws/laws.js";
@@ -20,31 +13,35 @@ import { lawFitsOf } from "../stats/fitting/names.js";
 import { findRoot } from "../stats/root.js";
 import type { Result } from "../trace/account.js";
 import type { Trace } from "../trace/trace.js";
-import { warningsFor } from "../workload/warnings.js";
+import { namedWindows } from "../trace/windows.js";
 import { popularity } from "../workload/popularity.js";
 import { typicalDay } from "../workload/typical-day.js";
 import { catalogOf, groupedCatalog, sized, type Catalog } from "./catalog.js";
+import { footprintSize, sizeForTwice, type TwiceTheTraffic } from "./footprint.js";
 import { within } from "./layer.js";
-import { SizeSearch, ratioOf, type Metric } from "./smallest.js";
+import { overPeriods, type PeriodSpread } from "./periods.js";
+import { SizeSearch, describeTarget, ratioOf, type Metric } from "./smallest.js";
 
 /** What `sizeCache` takes. */
 export interface SizingOptions extends CacheOptions {
   /** The hit ratio to reach, as `30%` or 0.3. */
   target: string | number;
-  /** What the target is a share of. Default `bytes`, or `requests` for a trace without sizes. */
+  /** What the target is: `requests`, `bytes` (the byte hit ratio) or `savings` (the byte savings). Default `bytes`, or `requests` for a trace without sizes. */
   metric?: Metric;
   /** Default `lru`. The models are always of LRU. */
   policy?: PolicyChoice;
   /** The laws to fit. Default Zipf, Weibull and trimodal. */
   models?: readonly LawName[];
-  /** The IANA time zone of the typical day. Default UTC. */
+  /** The length of the periods that are compared. Default: the longest of a week, a day and an hour that fits four times. */
+  period?: string;
+  /** The IANA time zone of periods and of the typical day. Default UTC. */
   tz?: string;
 }
 
-/** The size that Che's approximation gives for the target. */
+/** The size that a model gives for the target. */
 export interface Prediction {
-  /** `counts` takes the observed counts for the true popularity. */
-  model: "counts" | LawName;
+  /** `footprint` goes by reuse times. The rest are Che's approximation, from the observed `counts` or a fitted law. */
+  model: "footprint" | "counts" | LawName;
   /** Whether popularity was measured over the whole trace or over a typical day. */
   over: "trace" | "day";
   /** Null if the model gives none. */
@@ -61,12 +58,17 @@ export interface SizingResult extends Result {
   metric: Metric;
   policy: string;
   unit: CapacityUnit;
-  ceiling: Hits;
+  ceiling: Counts;
   /** The smallest size that reaches the target on the trace; null if none does. */
   capacity: number | null;
   /** What that cache does. Unless `exact`, the size is known to 1%. */
-  measured: (Capacity & Hits & { exact: boolean }) | null;
+  measured: (Capacity & Counts & { exact: boolean }) | null;
+  /** The footprint model comes first. Look a model up by its name, not by its place. */
   predictions: Prediction[];
+  /** What twice as many clients would need, by the footprint model. Null with too few clients, or other than plain LRU. */
+  twice: TwiceTheTraffic | null;
+  /** How the size holds from one period to the next. Null if the target is out of reach or the trace is too short. */
+  periods: PeriodSpread | null;
 }
 
 /** The trace's own objects, with their own sizes, in groups by their number of requests. */
@@ -75,7 +77,7 @@ function observedCatalog(demand: Demand, metric: Metric): Catalog {
   const [counts, traffic] = [new Uint32Array(demand.objects), new Float64Array(demand.objects)];
   requests.forEach((id, row) => {
     counts[id]++;
-    traffic[id] += metric === "bytes" ? (trace.bytes?.[row] ?? 0) : 1;
+    traffic[id] += metric === "requests" ? 1 : (trace.bytes?.[row] ?? 0);
   });
   const total = traffic.reduce((sum, value) => sum + value, 0);
   const groups = new Map<number, { room: number; share: number }>();
@@ -120,18 +122,22 @@ function modelsOf(
 }
 
 /**
- * The smallest cache that reaches a target on a trace, beside the sizes that Che's approximation would
- * advise from the observed counts and from each fitted law.
+ * The smallest cache that reaches a target on a trace, and how it holds over time. Beside it stand the sizes that
+ * the footprint model advises, and Che's approximation from the observed counts and from each fitted law.
  *
  * @example sizeCache(trace, { target: "30%", metric: "bytes" }).capacity
  */
 export function sizeCache(trace: Trace, options: SizingOptions): SizingResult {
-  knownOptions("sizeCache", options ?? {}, [...CACHE_OPTIONS, "target", "metric", "policy", "models", "tz"]);
+  knownOptions("sizeCache", options ?? {}, [...CACHE_OPTIONS, "target", "metric", "policy", "models", "period", "tz"]);
   const target = parseShare("--target", options?.target);
   const { identity = "id", tz = "UTC" } = options;
   const setup = new Setup(trace, options);
-  const metric = oneOf("--metric", options.metric ?? (trace.bytes ? "bytes" : "requests"), ["bytes", "requests"]);
-  if (metric === "bytes" && !trace.bytes)
+  const metric = oneOf("--metric", options.metric ?? (trace.bytes ? "bytes" : "requests"), [
+    "bytes",
+    "requests",
+    "savings",
+  ]);
+  if (metric !== "requests" && !trace.bytes)
     throw new InputError(
       "This input has no sizes. Use --metric requests, or name the column of sizes with --columns bytes=NAME.",
     );
@@ -140,6 +146,7 @@ export function sizeCache(trace: Trace, options: SizingOptions): SizingResult {
     .map((name) => oneOf("--model", name, LAW_NAMES));
   const policy = policyOf(options.policy ?? "lru");
   const { unit } = setup.demand;
+  if (options.period !== undefined) namedWindows(trace, options.period, tz);
   const day = typicalDay(trace, tz);
   const ceiling = runStore(setup.ceiling(), setup);
   const search = new SizeSearch(setup, policy, unit, ceiling);
@@ -147,26 +154,29 @@ export function sizeCache(trace: Trace, options: SizingOptions): SizingResult {
   const task = startTask("Sizing");
   const measured = ratioOf(ceiling, metric) >= target ? search.smallest(target, metric) : null;
   const stretches = measured ? [["trace", trace] as const, ...(day ? [["day", day.trace] as const] : [])] : [];
-  const predictions = stretches.flatMap(([over, stretch], done) => {
-    task.update((done + 1) / 3);
-    return modelsOf(stretch, { identity, metric, models }).map(([model, catalog]): Prediction => {
-      const capacity = cheCapacity(catalog, target);
-      const oversizing = capacity !== null && measured?.capacity ? capacity / measured.capacity : null;
-      return {
-        model,
-        over,
-        capacity,
-        oversizing,
-        achieved: capacity === null ? null : ratioOf(search.run(capacity), metric),
-      };
-    });
+  const judged = (model: Prediction["model"], over: Prediction["over"], capacity: number | null): Prediction => ({
+    model,
+    over,
+    capacity,
+    oversizing: capacity !== null && measured?.capacity ? capacity / measured.capacity : null,
+    achieved: capacity === null ? null : ratioOf(search.run(capacity), metric),
   });
+  const predictions = measured ? [judged("footprint", "trace", footprintSize(setup, target, metric))] : [];
+  stretches.forEach(([over, stretch], done) => {
+    task.update((done + 1) / 4);
+    for (const [model, catalog] of modelsOf(stretch, { identity, metric, models }))
+      predictions.push(judged(model, over, cheCapacity(catalog, target)));
+  });
+  const today = { measured: measured?.capacity ?? null, modelled: predictions[0]?.capacity ?? null };
+  const twice = search.isPlainLru() ? sizeForTwice(trace, setup, { target, metric }, today) : null;
+  const periods =
+    measured && overPeriods(trace, { setup, search, target, metric, tz, period: options.period }, measured.capacity);
   task.finish();
 
-  const warnings = [...warningsFor(trace, identity, setup.chunks), ...rangeWarnings(trace, setup.chunks)];
+  const warnings = setup.warnings();
   if (!measured) {
     warnings.push(
-      `No ${policy.name} cache reaches ${formatPercent(target)} of ${metric} on this trace. The ceiling, for an infinite cache, is ${formatPercent(ratioOf(ceiling, metric))}.`,
+      `No ${policy.name} cache reaches ${describeTarget(target, metric)} on this trace. The ceiling, for an infinite cache, is ${formatPercent(ratioOf(ceiling, metric))}.`,
     );
   }
   return {
@@ -180,5 +190,7 @@ export function sizeCache(trace: Trace, options: SizingOptions): SizingResult {
     capacity: measured?.capacity ?? null,
     measured,
     predictions,
+    twice,
+    periods,
   };
 }

@@ -1,17 +1,65 @@
+import { gather } from "../base/arrays.js";
+import { formatPercent } from "../base/text.js";
 import type { Capacity, CapacityUnit } from "../base/units.js";
-import type { Hits } from "../simulate/replay.js";
+import type { Demand } from "../simulate/demand.js";
+import type { Counts } from "../simulate/replay.js";
 import { policyOf, type NamedPolicy, type Setup } from "../simulate/setup.js";
-import { runStore } from "../simulate/simulate.js";
+import { runStore, type Run } from "../simulate/simulate.js";
 import { stackDistances } from "../simulate/stack-distance.js";
+import type { NamedWindows } from "../trace/windows.js";
 
 /** A search by simulation stops when it has the size to within this factor. */
 const TOLERANCE = 1.01;
 const MOST_PASSES = 30;
 
-export type Metric = "bytes" | "requests";
+/**
+ * What a target is a share of. `bytes` is the byte hit ratio, which counts what hits send. `savings` is the byte
+ * savings, which count what misses fetch. The two are equal if every request moves its whole object.
+ */
+export type Metric = "bytes" | "requests" | "savings";
 
-export function ratioOf({ hitRatio, byteHitRatio }: Hits, metric: Metric): number {
-  return (metric === "bytes" ? byteHitRatio : hitRatio) ?? 0;
+export function ratioOf({ hitRatio, byteHitRatio, byteSavings }: Counts, metric: Metric): number {
+  return { bytes: byteHitRatio, requests: hitRatio, savings: byteSavings }[metric] ?? 0;
+}
+
+/** "30.0% of requests", "30.0% of bytes" or "byte savings of 30.0%". */
+export function describeTarget(target: number, metric: Metric): string {
+  return metric === "savings" ? `byte savings of ${formatPercent(target)}` : `${formatPercent(target)} of ${metric}`;
+}
+
+/** A metric is `(base + the weights of the hits) / total`, over the rows that count. */
+export interface Weights {
+  /** One for each row of the trace. Without them, each hit weighs 1. */
+  weights?: Float64Array;
+  base: number;
+  total: number;
+}
+
+export function weightsOf(demand: Demand, metric: Metric, first = 0): Weights {
+  if (metric === "requests") return { base: 0, total: demand.trace.length - first };
+  const sum = (values: Float64Array): number => values.subarray(first).reduce((all, value) => all + value, 0);
+  const bytes = demand.needBytes();
+  const total = sum(bytes);
+  if (metric === "bytes") return { weights: bytes, base: 0, total };
+  // If every request missed, each would fetch its whole object. Each hit spares one such fetch.
+  const weights = gather(demand.largestTransfers(), demand.requests);
+  return { weights, base: total - sum(weights), total };
+}
+
+/**
+ * A size that is enough where one 1% smaller is not, searching down from `start`; null if none is. Hits need not rise
+ * with size, so a still smaller one might do.
+ */
+export function searchSize(start: number, isEnough: (capacity: number) => boolean): number | null {
+  let enough = start;
+  // A policy that keeps room back, as S3-FIFO does, can need more than all objects together.
+  for (let tries = 0; !isEnough(enough); enough = 4 * enough + 1) if (tries++ === 3) return null;
+  for (let short = -1; enough > Math.max(short + 1, short * TOLERANCE);) {
+    const trial = short < 0 ? Math.floor(enough / 4) : Math.max(short + 1, Math.floor(Math.sqrt(short * enough)));
+    if (isEnough(trial)) enough = trial;
+    else short = trial;
+  }
+  return enough;
 }
 
 /** The least value for which `isEnough` accepts the weight of all values up to it, by halving their range. */
@@ -45,38 +93,36 @@ export class SizeSearch {
     private readonly setup: Setup,
     private readonly policy: NamedPolicy,
     private readonly unit: CapacityUnit,
-    private readonly ceiling: Hits,
+    private readonly ceiling: Counts,
   ) {}
 
-  run(capacity: number): Capacity & Hits {
+  run(capacity: number, layout?: NamedWindows): Capacity & Run {
     const size = { capacity, unit: this.unit };
-    return { ...size, ...runStore(this.setup.cache(this.policy, size), this.setup) };
+    return { ...size, ...runStore(this.setup.cache(this.policy, size), this.setup, layout) };
   }
 
   /**
    * For a target that the ceiling reaches; null if no size does. Hits need not rise with size, so unless
    * the answer is `exact`, it is only a size that reaches the target where one 1% smaller does not.
    */
-  smallest(target: number, metric: Metric): (Capacity & Hits & { exact: boolean }) | null {
-    const { demand, chunks, ttl, refusals } = this.setup;
-    const isPlainLru =
-      this.policy.make === policyOf("lru").make && !chunks && ttl === undefined && !refusals && !demand.isByRequest;
-    const exact = isPlainLru ? this.smallestLru(target, metric) : undefined;
+  smallest(target: number, metric: Metric): (Capacity & Counts & { exact: boolean }) | null {
+    const exact = this.isPlainLru() ? this.smallestLru(target, metric) : undefined;
     if (exact !== undefined) return { ...this.run(exact), exact: true };
 
-    const reaches = (hits: Hits): boolean => ratioOf(hits, metric) >= target;
-    let enough = chunks ? (this.ceiling.bytes ?? 0) : demand.footprint(this.unit).capacity;
-    let best = this.run(enough);
-    // A policy that keeps room back, as S3-FIFO does, can need more than all objects together.
-    for (let tries = 0; !reaches(best); best = this.run((enough = 4 * enough + 1))) if (tries++ === 3) return null;
-    for (let short = -1; enough > Math.max(short + 1, short * TOLERANCE);) {
-      const trial = this.run(
-        short < 0 ? Math.floor(enough / 4) : Math.max(short + 1, Math.floor(Math.sqrt(short * enough))),
-      );
-      if (reaches(trial)) [best, enough] = [trial, trial.capacity];
-      else short = trial.capacity;
-    }
-    return { ...best, exact: false };
+    const found = searchSize(this.roomForAll(), (capacity) => ratioOf(this.run(capacity), metric) >= target);
+    return found === null ? null : { ...this.run(found), exact: false };
+  }
+
+  isPlainLru(): boolean {
+    const { demand, chunks, ttl, refusals } = this.setup;
+    return (
+      this.policy.make === policyOf("lru").make && !chunks && ttl === undefined && !refusals && !demand.isByRequest
+    );
+  }
+
+  /** A size at which nothing need be evicted. */
+  roomForAll(): number {
+    return this.setup.chunks ? (this.ceiling.bytes ?? 0) : this.setup.demand.footprint(this.unit).capacity;
   }
 
   /**
@@ -88,8 +134,7 @@ export class SizeSearch {
     const { demand, first } = this.setup;
     const { requests } = demand;
     const sizes = demand.sizes(this.unit);
-    const weights = metric === "bytes" ? demand.needBytes().subarray(first) : undefined;
-    const total = weights ? (this.ceiling.bytes ?? 0) : this.ceiling.requests;
+    const { weights, base, total } = weightsOf(demand, metric, first);
     for (let pass = 0, least = this.unit === "objects" ? 1 : 0; pass < MOST_PASSES; pass++) {
       const distances = stackDistances(
         requests,
@@ -99,7 +144,11 @@ export class SizeSearch {
         if (sizes[requests[row]] > least) distances[row] += sizes[requests[row]];
       const bound = Math.max(
         least,
-        weightedQuantile(distances.subarray(first), weights, (weight) => weight / total >= target),
+        weightedQuantile(
+          distances.subarray(first),
+          weights?.subarray(first),
+          (weight) => (base + weight) / total >= target,
+        ),
       );
       if (!sizes.some((size) => size > least && size <= bound)) return bound;
       least = bound;

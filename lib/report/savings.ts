@@ -16,6 +16,7 @@ export function emptied({ window }: Pick<CacheabilityResult, "window">): string 
   return `emptied every ${seconds === DAY ? "day" : seconds === HOUR ? "hour" : describeDuration(seconds)}`;
 }
 
+/** What an ideal cache would save, and the room that it would need, in plain sentences. */
 export function headline(stats: CacheabilityResult): string[] {
   const {
     cacheability,
@@ -28,14 +29,15 @@ export function headline(stats: CacheabilityResult): string[] {
     peakVirtualCacheBytes,
   } = stats.summary;
   const requests = `An ideal cache, ${emptied(stats)}, would answer ${formatPercent(cacheability)} of requests`;
-  if (!bytes) return [`${requests}. The input gives no sizes, so savings in bytes are unknown.`];
+  if (bytes === null) return [`${requests}. The input gives no sizes, so savings in bytes are unknown.`];
+  if (bytes === 0) return [`${requests}. Every size in the input is 0, so savings in bytes are unknown.`];
   const size =
     formatBytes(meanVirtualCacheBytes) +
     (windows > 1 ? ` on average, and ${formatBytes(peakVirtualCacheBytes)} at most` : "");
   return [
     `${requests} and save ${formatPercent(byteSavings)} of bytes (${formatBytes(savedBytes)} of ${formatBytes(bytes)}). ` +
       `Counting the first fetch of each repeated object too, the traffic reduction is ${formatPercent(trafficReduction)}.`,
-    ...(cacheability ? [`To hold every object that is asked for again, that cache needs ${size}.`] : []),
+    ...(peakVirtualCacheBytes ? [`To hold every object that is asked for again, that cache needs ${size}.`] : []),
   ];
 }
 

@@ -32,15 +32,18 @@ export function obeying(store: Store, { trace }: Demand, isRefused: Uint8Array):
   const outer = {
     partBytes: 0,
     missing: store.missing,
+    fetchesOnlyLacking: false,
     request(row: number): boolean {
       if (isRefused[cacheControl[row]] === 0) {
         const isHit = store.request(row);
         outer.partBytes = store.partBytes;
         outer.missing = store.missing;
+        outer.fetchesOnlyLacking = store.fetchesOnlyLacking ?? false;
         return isHit;
       }
       const start = rangeStart?.[row] || 0;
       outer.partBytes = 0;
+      outer.fetchesOnlyLacking = true;
       outer.missing &&= [start, start + bytes[row]];
       return false;
     },

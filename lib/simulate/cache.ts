@@ -13,6 +13,8 @@ export interface Store {
   lookAhead?(row: number): void;
   /** After a miss, the bytes that were served from the cache all the same. */
   readonly partBytes: number;
+  /** After a miss, whether it fetched only what the request lacked, and not the whole object. */
+  readonly fetchesOnlyLacking?: boolean;
   /** After a miss in a chunk cache, the starts and ends of the ranges that it lacked. */
   readonly missing?: readonly number[];
 }

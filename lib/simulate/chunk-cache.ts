@@ -24,6 +24,7 @@ function addRange(ranges: number[], start: number, end: number): void {
  */
 export class ChunkCache implements Store {
   partBytes = 0;
+  readonly fetchesOnlyLacking = true;
   used = 0;
   /** The ends of the ranges that the last request had to fetch. */
   missing: number[] = [];

@@ -9,7 +9,7 @@ import type { Trace } from "../trace/trace.js";
 import { warningsFor } from "../workload/warnings.js";
 import { boundless } from "./cache.js";
 import { Demand } from "./demand.js";
-import { hitsOf, type Hits } from "./replay.js";
+import { hitsOf, withSavings, type Counts } from "./replay.js";
 import { rangeWarnings, warmupRows, type Sizes } from "./setup.js";
 import { runStore, type CacheRun, type SimulationResult } from "./simulate.js";
 import { stackDistances } from "./stack-distance.js";
@@ -58,7 +58,7 @@ function defaultSizes({ capacity: whole, unit }: Capacity): Capacity[] {
   }));
 }
 
-/** The requests and bytes that miss at each capacity, scaled up from a share `rate` of the objects. */
+/** The requests that miss, their bytes and the bytes that they fetch, at each capacity, scaled up from a share `rate` of the objects. */
 function missesAt(demand: Demand, first: number, sizes: readonly Capacity[], rate: number): number[][] {
   const { bytes, length } = demand.trace;
   const missesIn = (unit: CapacityUnit): ((capacity: number) => number[]) => {
@@ -68,16 +68,18 @@ function missesAt(demand: Demand, first: number, sizes: readonly Capacity[], rat
     ).sort();
     const room = demand.sizes(unit);
     const distances = stackDistances(demand.requests, room);
-    const [requests, moved] = [new Float64Array(limits.length + 1), new Float64Array(limits.length + 1)];
+    const [requests, moved, fetched] = [0, 1, 2].map(() => new Float64Array(limits.length + 1));
+    const wholeFetch = bytes && demand.wholeFetch();
     for (let row = first; row < length; row++) {
       // The other objects in the distance stand for many; the object itself is there once.
       const own = rate < 1 ? room[demand.requests[row]] : 0;
       const at = lowerBound(limits, own + (distances[row] - own) / rate);
       requests[at]++;
       moved[at] += bytes ? bytes[row] : 0;
+      fetched[at] += wholeFetch ? wholeFetch(row) : 0;
     }
     return (capacity) =>
-      [requests, moved].map(
+      [requests, moved, fetched].map(
         (counts) => counts.subarray(limits.lastIndexOf(capacity) + 1).reduce((sum, count) => sum + count, 0) / rate,
       );
   };
@@ -116,11 +118,12 @@ function sampledMisses(
   };
 }
 
-function hitsFrom([requests, bytes]: number[], ceiling: Hits): Hits {
+function hitsFrom([requests, bytes, fetched]: number[], ceiling: Counts): Counts {
   const within = (total: number, misses: number, most: number): number =>
     Math.max(0, Math.min(most, Math.round(total - misses)));
   const hitBytes = ceiling.bytes === null ? null : within(ceiling.bytes, bytes, ceiling.hitBytes ?? 0);
-  return hitsOf(ceiling.requests, within(ceiling.requests, requests, ceiling.hits), ceiling.bytes, hitBytes);
+  const hits = hitsOf(ceiling.requests, within(ceiling.requests, requests, ceiling.hits), ceiling.bytes, hitBytes);
+  return withSavings(hits, Math.min(ceiling.savedBytes ?? 0, Math.round((ceiling.bytes ?? 0) - fetched)));
 }
 
 /**

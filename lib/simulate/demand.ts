@@ -25,6 +25,7 @@ export class Demand {
   readonly isByRequest: boolean;
   readonly histories: Partial<Record<CapacityUnit, History>> = {};
   readonly sizesIn: Partial<Record<CapacityUnit, Float64Array>> = {};
+  private transfers?: Float64Array;
 
   /** `keys` stands in for the trace's own objects. */
   constructor(
@@ -50,6 +51,20 @@ export class Demand {
   /** Each object's largest transfer or, from a range reply, its total size; or 1. It is 0 for one that has no request. */
   sizes(unit: CapacityUnit): Float64Array {
     return (this.sizesIn[unit] ??= this.largest(unit === "bytes" ? this.claims(unit) : undefined));
+  }
+
+  /** Each object's largest transfer. It is less than its room where only ranges of it were asked for. */
+  largestTransfers(): Float64Array {
+    return (this.transfers ??= this.trace.rangeStart ? this.largest(this.needBytes()) : this.sizes("bytes"));
+  }
+
+  /** What a miss of a row fetches into a cache of whole objects: its object's largest transfer. */
+  wholeFetch(): (row: number) => number {
+    // A history has the same numbers by row, where they are read in order and so sooner.
+    const byRow = this.transfers || this.trace.rangeStart ? undefined : this.histories.bytes?.sizes;
+    if (byRow) return (row) => byRow[row];
+    const [byObject, requests] = [this.largestTransfers(), this.requests];
+    return (row) => byObject[requests[row]];
   }
 
   history(unit: CapacityUnit): History {
@@ -83,7 +98,7 @@ export class Demand {
   /**
    * The given rows alone, with dense ids of their own, so that a cache for a few of many objects needs
    * little memory. Objects keep their sizes. `scratch` has a zero for each object, and is left so.
-   * `columns` replaces those of the rows.
+   * `columns` replaces those of the rows, for a cache above others, which fetches objects as large as any client saw.
    */
   subset(rows: Uint32Array, scratch: Uint32Array, columns?: Demand["trace"]): Demand {
     let count = 0;
@@ -93,6 +108,7 @@ export class Demand {
     for (const id of originals) scratch[id] = 0;
     const pick = (column?: Float64Array): Float64Array | undefined => column && gather(column, rows);
     const { time, bytes, rangeStart, cacheControl } = this.trace;
+    const isUpper = columns !== undefined;
     columns ??= {
       length: rows.length,
       time: pick(time),
@@ -101,7 +117,10 @@ export class Demand {
       cacheControl: cacheControl && gather(cacheControl, rows),
     };
     const part = new Demand(columns, { keys, count }, this.isByRequest ? "request" : "object");
-    if (bytes) part.sizesIn.bytes = gather(this.sizes("bytes"), originals);
+    if (bytes) {
+      part.sizesIn.bytes = gather(this.sizes("bytes"), originals);
+      part.transfers = isUpper ? gather(this.largestTransfers(), originals) : part.largest(part.needBytes());
+    }
     return part;
   }
 

@@ -1,22 +1,13 @@
-import { groupRows, lowerBound } from "../base/arrays.js";
+import { groupRows, lowerBound, ratio } from "../base/arrays.js";
 import { knownOptions } from "../base/checks.js";
 import { startTask } from "../base/progress.js";
 import type { Capacity } from "../base/units.js";
 import type { Result } from "../trace/account.js";
 import { requireColumn, type Names, type Trace } from "../trace/trace.js";
-import { warningsFor } from "../workload/warnings.js";
 import { spreadOf, type Spread } from "../workload/spread.js";
 import { MissLog } from "./misses.js";
-import { addHits, hitsOf, replay, type Hits } from "./replay.js";
-import {
-  CACHE_OPTIONS,
-  Setup,
-  policyOf,
-  rangeWarnings,
-  type CacheOptions,
-  type PolicyChoice,
-  type Sizes,
-} from "./setup.js";
+import { addCounts, hitsOf, replay, withSavings, type Counts } from "./replay.js";
+import { CACHE_OPTIONS, Setup, policyOf, type CacheOptions, type PolicyChoice, type Sizes } from "./setup.js";
 import { runStore } from "./simulate.js";
 
 /** What `simulatePlacements` takes. */
@@ -33,13 +24,13 @@ export interface PlacementOptions extends CacheOptions {
 export interface PlacementResult extends Result {
   policy: string;
   /** The infinite shared cache. */
-  ceiling: Hits;
+  ceiling: Counts;
   /** One cache at the aggregation point. */
-  shared: (Capacity & Hits)[];
+  shared: (Capacity & Counts)[];
   /** A cache at each client: their counts together, and the spread of their own ratios. */
-  clients: (Capacity & Hits & { clients: number; hitRatios: Spread; byteHitRatios: Spread })[];
+  clients: (Capacity & Counts & { clients: number; hitRatios: Spread; byteHitRatios: Spread })[];
   /** Both. `upper` counts what reaches the shared cache, and `total` what the two save together. */
-  both: { client: Capacity; shared: Capacity; upper: Hits; total: Hits }[];
+  both: { client: Capacity; shared: Capacity; upper: Counts; total: Counts }[];
 }
 
 /**
@@ -72,9 +63,9 @@ export function simulatePlacements(trace: Trace, options: PlacementOptions): Pla
       const store = setup.cache(policy, client, part, "private");
       const pass = (row: number): void => log.add(own[row], store);
       replay(store, undefined, 0, lowerBound(own, first), pass);
-      return [replay(store, part.trace.bytes, lowerBound(own, first), own.length, pass)];
+      return [replay(store, part, lowerBound(own, first), own.length, pass)];
     });
-    const lower = addHits(each);
+    const lower = addCounts(each);
     const passed = log.finish(trace);
     const above = demand.subset(passed.rows, scratch, passed.misses);
     const both = sharedSizes.map((shared) => {
@@ -84,17 +75,16 @@ export function simulatePlacements(trace: Trace, options: PlacementOptions): Pla
       });
       // A chunk cache can split one request into several, so the requests that get through are counted by their share.
       const hits = lower.hits + Math.round((lower.requests - lower.hits) * (upper.hitRatio ?? 0));
-      return {
-        client,
-        shared,
-        upper,
-        total: hitsOf(
-          lower.requests,
-          hits,
-          lower.bytes,
-          lower.hitBytes === null ? null : lower.hitBytes + (upper.hitBytes ?? 0),
-        ),
-      };
+      const hitBytes = lower.hitBytes === null ? null : lower.hitBytes + (upper.hitBytes ?? 0);
+      const fetched = (upper.bytes ?? 0) - (upper.savedBytes ?? 0);
+      // The upper cache saves a share of what the clients' caches fetch, which can be more than their clients took.
+      const reaching = (lower.bytes ?? 0) - (lower.savedBytes ?? 0);
+      const savings =
+        upper.bytes === null
+          ? {}
+          : { savedBytes: reaching - fetched, byteSavings: ratio(reaching - fetched, reaching) };
+      const total = withSavings(hitsOf(lower.requests, hits, lower.bytes, hitBytes), (lower.bytes ?? 0) - fetched);
+      return { client, shared, upper: { ...upper, ...savings }, total };
     });
     const spreads = {
       hitRatios: spreadOf(each.map(({ hitRatio }) => hitRatio)),
@@ -108,7 +98,7 @@ export function simulatePlacements(trace: Trace, options: PlacementOptions): Pla
   task.finish();
   return {
     input: trace.input,
-    warnings: [...warningsFor(trace, options.identity ?? "id", setup.chunks), ...rangeWarnings(trace, setup.chunks)],
+    warnings: setup.warnings(),
     policy: policy.name,
     ceiling: runStore(setup.ceiling(), setup),
     shared: sharedSizes.map((size) => ({ ...size, ...runStore(setup.cache(policy, size), setup) })),

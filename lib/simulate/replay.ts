@@ -1,6 +1,7 @@
 import { ratio } from "../base/arrays.js";
 import { isTimeToFetch } from "../base/prefetch.js";
 import type { Store } from "./cache.js";
+import type { Demand } from "./demand.js";
 
 /** What a cache did over some requests. Byte fields are null for a trace without sizes, and 0/0 is null. */
 export interface Hits {
@@ -23,15 +24,39 @@ export function addHits(parts: readonly Hits[]): Hits {
   return hitsOf(sum("requests"), sum("hits"), hasSizes ? sum("bytes") : null, hasSizes ? sum("hitBytes") : null);
 }
 
-/** The request loop: puts the rows `from` up to `to` to a store, and counts. */
+/**
+ * What a cache takes off the link above it. A miss fetches the whole object, even if the client took less, so a small
+ * cache can fetch more than its clients received, and these can be negative. Null for a trace without sizes.
+ */
+export interface Savings {
+  /** The bytes that clients received, less those that the cache fetched. */
+  savedBytes: number | null;
+  /** `savedBytes` over `bytes`. For an infinite cache, it is the `byteSavings` of `cacheability`. */
+  byteSavings: number | null;
+}
+
+export type Counts = Hits & Savings;
+
+export function withSavings(hits: Hits, savedBytes: number): Counts {
+  return { ...hits, savedBytes: hits.bytes === null ? null : savedBytes, byteSavings: ratio(savedBytes, hits.bytes) };
+}
+
+export function addCounts(parts: readonly Counts[]): Counts {
+  const savedBytes = parts.reduce((sum, part) => sum + (part.savedBytes ?? 0), 0);
+  return withSavings(addHits(parts), savedBytes);
+}
+
+/** The request loop: puts the rows `from` up to `to` to a store, and counts. Without a demand, it counts no bytes. */
 export function replay(
   store: Store,
-  bytes: Float64Array | undefined,
+  demand: Demand | undefined,
   from: number,
   to: number,
   onMiss?: (row: number) => void,
-): Hits {
-  let [hits, total, hitBytes] = [0, 0, 0];
+): Counts {
+  const bytes = demand?.trace.bytes;
+  const wholeFetch = bytes && demand.wholeFetch();
+  let [hits, total, hitBytes, fetched] = [0, 0, 0, 0];
   for (let row = from; row < to; row++) {
     if (isTimeToFetch(row)) store.lookAhead?.(row);
     const moved = bytes ? bytes[row] : 0;
@@ -41,8 +66,9 @@ export function replay(
       hitBytes += moved;
     } else {
       hitBytes += store.partBytes;
+      if (wholeFetch) fetched += store.fetchesOnlyLacking ? moved - store.partBytes : wholeFetch(row);
       onMiss?.(row);
     }
   }
-  return hitsOf(to - from, hits, bytes ? total : null, bytes ? hitBytes : null);
+  return withSavings(hitsOf(to - from, hits, bytes ? total : null, bytes ? hitBytes : null), total - fetched);
 }

@@ -1,9 +1,11 @@
 import { lowerBound } from "../base/arrays.js";
 import { integerIn, oneOf } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
+import { counted } from "../base/text.js";
 import { parseShare, type Capacity } from "../base/units.js";
 import { parseDuration } from "../trace/time.js";
 import { requireColumn, type Trace } from "../trace/trace.js";
+import { warningsFor } from "../workload/warnings.js";
 import { Cache, boundless, expiring, partsFor, type Store } from "./cache.js";
 import { obeying, refusalsOf, type Refusals } from "./cache-control.js";
 import { ChunkCache } from "./chunk-cache.js";
@@ -79,7 +81,7 @@ export class Setup {
   readonly refusals?: Refusals;
 
   constructor(
-    trace: Trace,
+    private readonly trace: Trace,
     readonly options: CacheOptions,
   ) {
     this.demand = Demand.of(trace, options);
@@ -123,10 +125,36 @@ export class Setup {
     );
   }
 
+  /** Reasons to doubt any result of these caches. */
+  warnings(): string[] {
+    const { trace, chunks, options } = this;
+    return [
+      ...warningsFor(trace, options.identity ?? "id", chunks),
+      ...rangeWarnings(trace, chunks),
+      ...changingSizeWarnings(this.demand),
+    ];
+  }
+
   private withRules(store: Store, demand: Demand, kind: keyof Refusals): Store {
     if (this.ttl !== undefined) store = expiring(store, demand, demand.trace.time as Float64Array, this.ttl);
     return this.refusals ? obeying(store, demand, this.refusals[kind]) : store;
   }
+}
+
+/** Under `--sizes request`, an object that a 304 inserted takes no room, and yet serves its whole body later. */
+function changingSizeWarnings(demand: Demand): string[] {
+  const { requests, isByRequest, trace } = demand;
+  if (!isByRequest || !trace.bytes) return [];
+  const largest = demand.largestTransfers();
+  const changes = new Uint8Array(demand.objects);
+  for (let row = 0; row < requests.length; row++)
+    if (trace.bytes[row] < largest[requests[row]]) changes[requests[row]] = 1;
+  const changing = changes.reduce((sum, flag) => sum + flag, 0);
+  if (changing === 0) return [];
+  return [
+    `The transfers of ${counted(changing, "object")} differ in size. Under --sizes request, an object that a 304 or a short transfer ` +
+      "inserts takes too little room, which overstates what a cache of a given size can do. Leave --sizes out to give each its largest.",
+  ];
 }
 
 /** Whole-object caches take every part of an object for a hit once any part has been seen. */

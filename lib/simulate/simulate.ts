@@ -5,18 +5,10 @@ import { formatCapacity, type Capacity } from "../base/units.js";
 import type { Result } from "../trace/account.js";
 import type { Trace } from "../trace/trace.js";
 import { namedWindows, type NamedWindows } from "../trace/windows.js";
-import { warningsFor } from "../workload/warnings.js";
+import { upperBounds, type Bound } from "./bound.js";
 import type { Store } from "./cache.js";
-import { addHits, replay, type Hits } from "./replay.js";
-import {
-  CACHE_OPTIONS,
-  Setup,
-  policyOf,
-  rangeWarnings,
-  type CacheOptions,
-  type PolicyChoice,
-  type Sizes,
-} from "./setup.js";
+import { addCounts, replay, type Counts } from "./replay.js";
+import { CACHE_OPTIONS, Setup, policyOf, type CacheOptions, type PolicyChoice, type Sizes } from "./setup.js";
 import { runSweep } from "./sweep.js";
 
 const DEFAULT_SIZES = ["0.1%", "1%", "10%"];
@@ -31,13 +23,15 @@ export interface SimulateOptions extends CacheOptions {
   window?: string;
   /** The IANA time zone to whose clock windows are aligned. Default UTC. */
   tz?: string;
+  /** Also give, for each size, ratios that no policy can exceed. Default false. */
+  bound?: boolean;
   /** How many threads may share the policies and sizes. Results never depend on it. Default: one per core. */
   threads?: number;
 }
 
-export interface Run extends Hits {
+export interface Run extends Counts {
   /** With `window`: each one that has counted requests. */
-  windows?: (Hits & { start: number | null })[];
+  windows?: (Counts & { start: number | null })[];
 }
 
 export interface CacheRun extends Run, Capacity {
@@ -56,18 +50,20 @@ export interface SimulationResult extends Result {
   ceiling: Run;
   /** By policy, then by size, in the order given. */
   results: CacheRun[];
+  /** With `bound`: one for each size. */
+  bounds?: Bound[];
 }
 
 /** Warms a store, then counts window by window. */
 export function runStore(store: Store, { demand, first }: Pick<Setup, "demand" | "first">, layout?: NamedWindows): Run {
-  const { bytes, length } = demand.trace;
+  const { length } = demand.trace;
   replay(store, undefined, 0, first);
-  if (!layout) return replay(store, bytes, first, length);
+  if (!layout) return replay(store, demand, first, length);
   const { starts, rows } = layout;
   const windows = starts.flatMap((start, i) =>
-    rows[i + 1] > first ? [{ start, ...replay(store, bytes, Math.max(first, rows[i]), rows[i + 1]) }] : [],
+    rows[i + 1] > first ? [{ start, ...replay(store, demand, Math.max(first, rows[i]), rows[i + 1]) }] : [],
   );
-  return { ...addHits(windows), windows };
+  return { ...addCounts(windows), windows };
 }
 
 /**
@@ -76,7 +72,7 @@ export function runStore(store: Store, { demand, first }: Pick<Setup, "demand" |
  * @example simulate(trace, { policy: ["lru", "s3fifo"], size: ["1GB", "10GB"] }).results
  */
 export function simulate(trace: Trace, options: SimulateOptions = {}): SimulationResult {
-  knownOptions("simulate", options, [...CACHE_OPTIONS, "policy", "size", "window", "tz", "threads"]);
+  knownOptions("simulate", options, [...CACHE_OPTIONS, "policy", "size", "window", "tz", "threads", "bound"]);
   const threads = options.threads === undefined ? undefined : integerIn("--threads", options.threads, 1, 256);
   const { window = "all", tz = "UTC" } = options;
   const setup = new Setup(trace, options);
@@ -102,13 +98,14 @@ export function simulate(trace: Trace, options: SimulateOptions = {}): Simulatio
     const results = named.map(({ policy, size }, job) => ({ policy, ...size, ...runs[job] }));
     return {
       input: trace.input,
-      warnings: [...warningsFor(trace, options.identity ?? "id", setup.chunks), ...rangeWarnings(trace, setup.chunks)],
+      warnings: setup.warnings(),
       window,
       tz,
       warmupRequests: setup.first,
       footprint: setup.demand.footprint(sizes[0].unit),
       ceiling: runs[jobs.length],
       results,
+      ...(options.bound && { bounds: upperBounds(setup, sizes) }),
     };
   } finally {
     task.finish();

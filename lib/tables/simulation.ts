@@ -1,10 +1,10 @@
-import { formatBytes, formatCount, formatPercent } from "../base/text.js";
+import { formatBytes, formatCount } from "../base/text.js";
 import { formatCapacity, type Capacity } from "../base/units.js";
 import type { MixResult } from "../models/mix.js";
 import type { SizingResult } from "../models/sizing.js";
-import { ratioOf } from "../models/smallest.js";
+import { describeTarget, ratioOf } from "../models/smallest.js";
 import type { PlacementResult } from "../simulate/placements.js";
-import type { Hits } from "../simulate/replay.js";
+import type { Counts } from "../simulate/replay.js";
 import type { SimulationResult } from "../simulate/simulate.js";
 import { MODEL_LABELS } from "../stats/fitting/names.js";
 import { formatTime } from "../trace/time.js";
@@ -20,6 +20,7 @@ const HITS = [
   column.bytes("hitBytes", "From cache"),
   ...HIT_RATIOS,
 ];
+const BYTE_SAVINGS = column.percent("byteSavings", "Byte savings");
 
 /** Where bytes and objects are mixed, a column of its own says which each is. */
 function capacityColumns(sizes: readonly Pick<Capacity, "unit">[], key = "capacity", label = "Size"): TableColumn[] {
@@ -28,17 +29,12 @@ function capacityColumns(sizes: readonly Pick<Capacity, "unit">[], key = "capaci
   return [{ key, label, format: (capacity) => formatCapacity({ capacity, unit: sizes[0].unit }) }];
 }
 
-const counts = ({
-  requests,
-  hits,
-  bytes,
-  hitBytes,
-  hitRatio,
-  byteHitRatio,
-}: Hits): Record<keyof Hits, number | null> => ({ requests, hits, bytes, hitBytes, hitRatio, byteHitRatio });
+function counts({ requests, hits, bytes, hitBytes, hitRatio, byteHitRatio, byteSavings }: Counts): Table["rows"][0] {
+  return { requests, hits, bytes, hitBytes, hitRatio, byteHitRatio, byteSavings };
+}
 
 /** Each cache's counts, and the ceiling. With `windows`, a row for each window of each cache. */
-export function simulation({ results, ceiling, tz }: SimulationResult, { windows = false } = {}): Table {
+export function simulation({ results, ceiling, tz, bounds = [] }: SimulationResult, { windows = false } = {}): Table {
   const extras = [
     column.plain("exact", "Exact"),
     column.percent("hitRatioError", "± hits"),
@@ -52,10 +48,14 @@ export function simulation({ results, ceiling, tz }: SimulationResult, { windows
       ...(windows ? [start] : []),
       ...HITS,
       ...extras.filter(({ key }) => key in results[0]),
+      BYTE_SAVINGS,
     ],
-    rows: results.flatMap(({ windows: own, ...run }) =>
-      windows && own ? own.map((hits) => ({ ...run, ...hits })) : [run],
-    ),
+    rows: [
+      ...results.flatMap(({ windows: own, ...run }) =>
+        windows && own ? own.map((hits) => ({ ...run, ...hits })) : [run],
+      ),
+      ...(windows ? [] : bounds.map((bound) => ({ policy: "bound", ...bound }))),
+    ],
     total: { policy: "infinite", ...counts(ceiling) },
   };
 }
@@ -63,12 +63,15 @@ export function simulation({ results, ceiling, tz }: SimulationResult, { windows
 /** The measured size, and what each model would have advised. */
 export function sizing({ target, metric, policy, unit, measured, predictions }: SizingResult): Table {
   const modelled = predictions.map(({ model, over, ...rest }) => ({
-    source: `Che, ${model === "counts" ? "observed counts" : `${MODEL_LABELS[model]} fit`}`,
+    source:
+      model === "footprint"
+        ? "Footprint, from reuse times"
+        : `Che, ${model === "counts" ? "observed counts" : `${MODEL_LABELS[model]} fit`}`,
     over: over === "day" ? "a typical day" : "the trace",
     ...rest,
   }));
   return {
-    title: `The cache that serves ${formatPercent(target)} of ${metric}`,
+    title: `The cache that ${metric === "savings" ? "gives" : "serves"} ${describeTarget(target, metric)}`,
     columns: [
       column.plain("source", "From"),
       column.plain("over", "Over"),
@@ -107,6 +110,7 @@ export function placements({ shared, clients, both, ceiling, policy }: Placement
       column.percent("upperByteHitRatio", "bytes"),
       column.percent("hitRatioSd", "Spread over clients: hits"),
       column.percent("byteHitRatioSd", "bytes"),
+      BYTE_SAVINGS,
     ],
     rows: [
       ...shared.map((run) => ({ shared: run.capacity, ...counts(run) })),

@@ -156,12 +156,15 @@ describe("sizing", () => {
       fc.property(
         rows,
         fc.integer({ min: 1, max: 80 }),
-        fc.constantFrom("bytes", "requests"),
+        fc.constantFrom("bytes", "requests", "savings"),
         fc.constantFrom("lru", "lru", "fifo"),
         (requests, percent, metric, policy) => {
           const trace = traceFromRows(requests);
           const { results } = simulate(trace, { policy, size: Array.from({ length: 150 }, (_, size) => size) });
-          const reaches = results.map((run) => (metric === "bytes" ? run.byteHitRatio : run.hitRatio) >= percent / 100);
+          const reaches = results.map(
+            (run) =>
+              ({ bytes: run.byteHitRatio, requests: run.hitRatio, savings: run.byteSavings })[metric] >= percent / 100,
+          );
           const { capacity, measured, warnings } = sizeCache(trace, {
             target: `${percent}%`,
             metric,
@@ -184,7 +187,8 @@ describe("sizing", () => {
   test("under independent Zipf requests, Che from the Zipf fit advises the measured size", () => {
     const trace = synth.independent({ requests: 500_000, objects: 200_000, days: 1, sizeSigma: 0 });
     const { predictions } = sizeCache(trace, { target: 0.3, models: ["zipf"], warmup: "10%" });
-    const [counts, zipf] = predictions;
+    const [footprint, counts, zipf] = predictions;
+    expectWithin(footprint.oversizing, 0.97, 1.03);
     expectWithin(zipf.oversizing, 0.97, 1.03);
     expect(zipf.achieved).toBeCloseTo(0.3, 2);
     expect(models.lru(requestCounts(trace), counts.capacity / 1e4).hitRatio).toBeCloseTo(0.3, 6);
@@ -196,6 +200,7 @@ describe("sizing", () => {
       models: [],
     });
     expect(predictions).toMatchObject([
+      { model: "footprint", oversizing: expect.closeTo(1, 1) },
       { over: "trace", oversizing: expect.closeTo(6, 0) },
       { over: "day", oversizing: expect.closeTo(1, 1) },
     ]);
