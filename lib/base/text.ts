@@ -79,3 +79,11 @@ export function formatP(p: number): string {
   if (p < 1e-300) return "<1e-300";
   return p < 0.001 ? p.toExponential(0) : p.toPrecision(2);
 }
+
+const TIME_UNITS = Object.entries({ days: 86400, hours: 3600, minutes: 60, seconds: 1 });
+
+/** Any length of time to three digits, in the largest unit of which it is two or more. */
+export function formatSeconds(seconds: number): string {
+  const [unit, size] = TIME_UNITS.find(([, size]) => seconds >= 2 * size) ?? ["seconds", 1];
+  return seconds === 1 ? "1 second" : `${Number((seconds / size).toPrecision(3))} ${unit}`;
+}

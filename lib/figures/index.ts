@@ -10,3 +10,5 @@ export { contour } from "./contour.js";
 export { hitCurve, hitsByWindow, placements, policies } from "./simulation.js";
 export { bars } from "./bars.js";
 export { map, topology } from "./places.js";
+export { comparison, objects, oneTimers, popularityByAge, reuseTimes, totals, traffic } from "./explore.js";
+export { rows } from "./rows.js";

@@ -21,7 +21,15 @@ export function objectSizes(result: ObjectSizesResult): Figure {
   return chart({
     title: "Sizes of objects fetched whole and by range",
     subtitle: sourceLine(result),
-    x: { label: "Distinct bytes seen of the object", unit: "bytes", log: true, step: 1 },
+    x: {
+      label:
+        result.identity === "id" || result.identity === "size"
+          ? "Largest transfer of the object"
+          : "Distinct bytes seen of the object",
+      unit: "bytes",
+      log: true,
+      step: 1,
+    },
     panels: [
       {
         y: { label: "Share of objects no larger", unit: "percent" },

@@ -6,3 +6,6 @@ export { idealPlacements, mix, placements, simulation, sizing } from "./simulati
 export { cooperation, links, network } from "./networks.js";
 export { cacheStatuses, repeatedMisses } from "./achieved.js";
 export { capture } from "./capture.js";
+export { changes, comparison } from "./compare.js";
+export { description, objectSizes, objects, oneTimers, popularityByAge } from "./explore.js";
+export { reuseTimes, totals, traffic, workingSet } from "./explore.js";

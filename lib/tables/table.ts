@@ -1,4 +1,4 @@
-import { formatBytes, formatCount, formatPercent } from "../base/text.js";
+import { counted, formatBytes, formatCount, formatPercent } from "../base/text.js";
 import { HEADINGS, type GroupKey } from "../trace/labels/labels.js";
 import { formatTime } from "../trace/time.js";
 
@@ -67,4 +67,43 @@ export function tableOf(objects: readonly object[], title?: string): Table {
     Object.fromEntries(Object.entries(row).map(([key, value]) => [key, asCell(value)])),
   );
   return { title, columns: [...keys].map((key) => column.plain(key, key)), rows };
+}
+
+/** The table without the columns in which no row has a value, which are those that a trace lacks. */
+export function withoutEmptyColumns(table: Table): Table {
+  const { columns, rows } = table;
+  const isFilled = ({ key }: TableColumn): boolean => rows.some((row) => row[key] !== null && row[key] !== undefined);
+  return rows.length === 0 ? table : { ...table, columns: columns.filter(isFilled) };
+}
+
+/** A table of a query's rows, which has its columns even if it has no rows. */
+export function tableWithColumns(keys: readonly string[], rows: readonly object[]): Table {
+  return { columns: keys.map((key) => column.plain(key, key)), rows: tableOf(rows).rows };
+}
+
+const isRecord = (value: unknown): value is object => typeof value === "object" && value !== null;
+/** A longer list of numbers is only counted. */
+const LONGEST_LIST = 8;
+
+/** Any object as tables: one of its plain fields, under their dotted paths, and one for each of its lists of rows. */
+export function fieldTables(result: object): Table[] {
+  const fields: Record<string, Cell>[] = [];
+  const lists: Table[] = [];
+  const visit = (value: unknown, path: string, ancestors: unknown[]): void => {
+    if (typeof value === "function" || value === undefined || ancestors.includes(value)) return;
+    if (Array.isArray(value) || ArrayBuffer.isView(value)) {
+      const items = value as unknown[];
+      if (isRecord(items[0]) && items.every(isRecord)) lists.push(tableOf(items as object[], path));
+      else
+        fields.push({
+          field: path,
+          value: items.length > LONGEST_LIST ? counted(items.length, "value") : items.join(", "),
+        });
+    } else if (isRecord(value) && !(value instanceof Date)) {
+      for (const [key, inner] of Object.entries(value)) visit(inner, `${path}.${key}`, [...ancestors, value]);
+    } else fields.push({ field: path, value: asCell(value) });
+  };
+  for (const [key, value] of Object.entries(result))
+    if (key !== "input" && key !== "warnings") visit(value, key, [result]);
+  return [...(fields.length > 0 ? [tableOf(fields)] : []), ...lists];
 }

@@ -52,8 +52,18 @@ export type Condition = FieldCondition | { text: string; field?: undefined; test
 
 const FIELDS = [...LABELS, "bytes"] as const;
 const NUMERIC: readonly Field[] = ["bytes", "status", "hour"];
-/** Commas are common in these values, so they separate no list there. */
-const FREE_TEXT: readonly Field[] = ["object", "path", "query", "agent", "cacheControl"];
+/** In text, these take a list with commas. In URLs and in most headers, a comma is part of the value. */
+const LISTS: readonly Field[] = [
+  ...NUMERIC,
+  "folder",
+  "extension",
+  "client",
+  "site",
+  "host",
+  "contentType",
+  "cacheStatus",
+  "method",
+];
 const OPERATORS = { min: ">=", max: "<=", above: ">", below: "<" } as const;
 const COMPARISONS: Record<string, (value: number, bound: number) => boolean> = {
   ">=": (value, bound) => value >= bound,
@@ -146,7 +156,7 @@ function fromText(text: string): FieldCondition {
   const isNegated = operator.startsWith("!");
   if (operator.endsWith("~")) return anyOf(field, patternOf(field, given), isNegated);
   // A comma before a space belongs to the value, as in a CDN's "HIT, MISS".
-  return anyOf(field, FREE_TEXT.includes(field) ? given : given.split(/,(?! )/), isNegated);
+  return anyOf(field, LISTS.includes(field) ? given.split(/,(?! )/) : given, isNegated);
 }
 
 function fromEntry(name: string, given: unknown): FieldCondition[] {
