@@ -1,6 +1,12 @@
+import { speltForReader } from "./spelling.js";
+
 /** Bad input or bad usage. Its message says what is wrong and where; the command exits 2 on it. */
 export class InputError extends Error {
   override name = "InputError";
+
+  constructor(message?: string, options?: ErrorOptions) {
+    super(typeof message === "string" ? speltForReader(message) : message, options);
+  }
 }
 
 /** The message of anything that was thrown. */

@@ -4,12 +4,9 @@ import { formatCount, listed, quote } from "../base/text.js";
 import { assignColumns } from "../reading/fields/column-names.js";
 import type { ColumnChoices } from "../reading/format/format.js";
 import { tableOf, type Table } from "../tables/table.js";
-import * as tables from "../tables/index.js";
 import { requestAt, traceFromRows, type RequestRow } from "../trace/requests.js";
 import { LABEL_COLUMNS, NUMBER_COLUMNS, type Trace } from "../trace/trace.js";
-import type { CacheabilityResult } from "../workload/cacheability.js";
-import type { JaccardResult } from "../workload/jaccard.js";
-import type { TimescaleResult } from "../workload/timescale.js";
+import { dataOf } from "./views.js";
 
 /** A frame keeps a JavaScript array for each row; more would exhaust the heap. */
 const MOST_ROWS = 2_000_000;
@@ -24,8 +21,8 @@ export interface DataFrameLike {
   readonly shape: number[];
 }
 
-/** A trace, a table, plain rows, or a result, which gives the rows of its table. */
-export type Tabular = Trace | Table | readonly object[] | CacheabilityResult | TimescaleResult | JaccardResult;
+/** A trace, a table, plain rows, or any result, which gives the rows of its table. */
+export type Tabular = Trace | Table | DataFrameLike | readonly object[] | object;
 
 export function isDataFrame(value: object): value is DataFrameLike {
   return "columns" in value && "values" in value && "shape" in value;
@@ -35,22 +32,34 @@ export function frameRows({ columns, values }: DataFrameLike): Record<string, un
   return values.map((row) => Object.fromEntries(columns.map((name, index) => [name, (row as unknown[])[index]])));
 }
 
-function asTable(source: Tabular): Table {
-  if (Array.isArray(source)) return tableOf(source);
-  if ("names" in source) {
-    if (source.length > MOST_ROWS) {
-      throw new InputError(
-        `A DataFrame holds at most ${formatCount(MOST_ROWS)} requests, not ${formatCount(source.length)}. Narrow the trace with filterTrace.`,
-      );
-    }
-    return tableOf(Array.from({ length: source.length }, (_, row) => requestAt(source, row)));
+export function isTable(value: object): value is Table {
+  if (!("rows" in value && "columns" in value) || !Array.isArray(value.rows) || !Array.isArray(value.columns))
+    return false;
+  return value.columns.every((column) => typeof column?.key === "string");
+}
+
+function requestsOf(trace: Trace): Table {
+  if (trace.length > MOST_ROWS) {
+    throw new InputError(
+      `A DataFrame holds at most ${formatCount(MOST_ROWS)} requests, not ${formatCount(trace.length)}. Narrow the trace with filterTrace.`,
+    );
   }
-  if ("rows" in source) return source;
-  if ("summary" in source) return tables.cacheability(source);
-  if ("spanHours" in source) return tables.timescale(source);
-  if ("lags" in source) return tables.jaccard(source);
+  return tableOf(Array.from({ length: trace.length }, (_, row) => requestAt(trace, row)));
+}
+
+/** The rows of anything that has some. Those of a trace are its requests. */
+export function asTable(source: Tabular): Table {
+  if (source instanceof Promise) throw new InputError("That is a promise. Put await before the call that made it.");
+  if (typeof source === "object" && source !== null) {
+    if (Array.isArray(source)) return tableOf(source);
+    if (isDataFrame(source)) return tableOf(frameRows(source));
+    if (isTable(source)) return source;
+    if ("names" in source && "object" in source) return requestsOf(source as Trace);
+    const table = dataOf(source);
+    if (table) return table;
+  }
   throw new InputError(
-    "toDataFrame takes a trace, a table, an array of rows, or the result of cacheability, timescale or jaccard.",
+    "Rows can come from a trace, a result, a table, a DataFrame or an array of objects, and this is none.",
   );
 }
 

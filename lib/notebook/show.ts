@@ -1,27 +1,28 @@
 import { InputError } from "../base/errors.js";
+import { speltForReader } from "../base/spelling.js";
+import { escapeHtml, printable } from "../base/text.js";
 import type { Figure } from "../figures/figure.js";
+import { rows as figureOfRows, type PlotOptions } from "../figures/rows.js";
 import { tableHtml, tableText } from "../tables/render.js";
-import { tableOf, type Table } from "../tables/table.js";
-import { frameRows, isDataFrame, type DataFrameLike } from "./data-frame.js";
+import type { Table } from "../tables/table.js";
+import { sourceLine } from "../figures/figure.js";
+import type { Result } from "../trace/account.js";
+import { asTable, isDataFrame, isTable, type DataFrameLike, type Tabular } from "./data-frame.js";
 import { publisher, type Display } from "./display.js";
 import { figurePng, figureSize } from "./static-image.js";
+import { knownView, viewOf } from "./views.js";
+
+export { asTable };
 
 const MOST_ROWS = 60;
+/** Of a result's table that is too long to show whole, the first rows are enough to see what it is. */
+const FIRST_ROWS = 20;
 
-/** A figure, a table, a danfo DataFrame, or an array of plain objects. */
-export type Showable = Figure | Table | DataFrameLike | readonly object[];
+/** A trace, any result, a figure, a table, a danfo DataFrame, or an array of plain objects. */
+export type Showable = Figure | Table | DataFrameLike | readonly object[] | object;
 
 export function isFigure(value: Showable): value is Figure {
   return "data" in value && Array.isArray(value.data);
-}
-
-export function asTable(value: Exclude<Showable, Figure>): Table {
-  if (Array.isArray(value)) return tableOf(value);
-  if (isDataFrame(value)) return tableOf(frameRows(value));
-  if ("rows" in value && "columns" in value) return value;
-  throw new InputError(
-    "show draws a figure, a table, a DataFrame or an array of rows. For a result, use one of cs.figures or cs.tables.",
-  );
 }
 
 function describeFigure({ layout: { title } = {} }: Figure): string {
@@ -41,26 +42,126 @@ async function figureDisplay({ data, layout = {} }: Figure): Promise<Display> {
   };
 }
 
+/** Draws under the cell that was running when it was made, or prints where there is none. */
+class Output {
+  private readonly publish = publisher();
+
+  async figure(figure: Figure): Promise<void> {
+    if (this.publish) this.publish(await figureDisplay(figure), false);
+    else console.log(describeFigure(figure));
+  }
+
+  table(table: Table, limit = MOST_ROWS): void {
+    this.text(tableText(table, limit), tableHtml(table, limit));
+  }
+
+  /** The classes keep Jupyter from reading TeX between two dollars in a URL. */
+  sentences(text: string, style = ""): void {
+    const lines = text.split("\n").map((line) => printable(line));
+    const html = lines.map(escapeHtml).join("<br>");
+    this.text(lines.join("\n"), `<p class="tex2jax_ignore mathjax_ignore" style="${style}">${html}</p>`);
+  }
+
+  warnings(warnings: readonly string[]): void {
+    if (warnings.length === 0) return;
+    const lines = warnings.map((warning) => `Warning: ${printable(speltForReader(warning))}`);
+    this.sentences(lines.join("\n"), "border-left:4px solid #e69f00;padding-left:8px");
+  }
+
+  private text(plain: string, html: string): void {
+    if (this.publish) this.publish({ data: { "text/html": html, "text/plain": plain }, metadata: {} }, false);
+    else console.log(plain);
+  }
+}
+
+/** A trace keeps its warnings in its account. */
+function warningsOf(value: Partial<Result>): string[] {
+  const warnings = value.warnings ?? value.input?.warnings;
+  return Array.isArray(warnings) ? warnings.map(String) : [];
+}
+
+function isRows(value: object): value is Table | DataFrameLike | readonly object[] {
+  return Array.isArray(value) || isDataFrame(value) || isTable(value);
+}
+
+async function showOne(output: Output, value: unknown, { withFigure = true } = {}): Promise<void> {
+  if (typeof value !== "object" || value === null || ArrayBuffer.isView(value))
+    throw new InputError(
+      `show cannot draw ${ArrayBuffer.isView(value) ? "typed arrays" : `${typeof value} values`}. Use console.log.`,
+    );
+  if (value instanceof Promise)
+    throw new InputError("show was given a promise. Put await before the call that made it.");
+  if (isFigure(value)) return output.figure(value);
+  if (isRows(value)) return output.table(asTable(value));
+
+  const view = viewOf(value);
+  const parts = view.parts(value).filter((part) => part !== false && part !== undefined);
+  if (parts.length === 0) throw new InputError("show found nothing to draw in this object. Use console.log.");
+  output.warnings(warningsOf(value));
+  const figure = withFigure && view.figure?.(value);
+  if (figure) await output.figure(figure);
+  for (const part of parts) {
+    if (typeof part === "string") output.sentences(part);
+    else output.table(part, part.rows.length > MOST_ROWS ? FIRST_ROWS : MOST_ROWS);
+  }
+}
+
 /**
- * Draws under the running cell. A figure is interactive where the front end has plotly's renderer, and
- * a picture elsewhere. Outside a notebook, tables are printed as text and figures are only named.
+ * Draws under the running cell. A trace shows its summary and first requests, and a result its warnings, its usual
+ * figure and its tables. A figure is interactive where the front end has plotly's renderer, and a picture elsewhere.
+ * Outside a notebook, tables are printed as text and figures are only named.
  *
- * @example await show(figures.cacheability(days), tables.cacheability(days))
+ * @example await show(trace, days, tables.lines(trace.input))
  */
 export async function show(...values: Showable[]): Promise<void> {
-  const publish = publisher();
-  for (const value of values) {
-    if (typeof value !== "object" || value === null)
-      throw new InputError(`show cannot draw ${typeof value} values. Use console.log.`);
-    if (isFigure(value)) {
-      if (publish) publish(await figureDisplay(value), false);
-      else console.log(describeFigure(value));
-      continue;
-    }
-    const table = asTable(value);
-    const text = tableText(table, MOST_ROWS);
-    if (publish)
-      publish({ data: { "text/html": tableHtml(table, MOST_ROWS), "text/plain": text }, metadata: {} }, false);
-    else console.log(text);
+  const output = new Output();
+  for (const value of values) await showOne(output, value);
+}
+
+function isListOfWarnings(value: object): value is string[] {
+  return (
+    Array.isArray(value) &&
+    value.every((item) => typeof item === "string") &&
+    value.some((text) => speltForReader(text) !== text)
+  );
+}
+
+/**
+ * Draws a cell's last expression if it is one of this package's values, and says whether it did. A result shows its
+ * tables only, which is quick.
+ */
+export async function showBare(value: unknown): Promise<boolean> {
+  if (typeof value !== "object" || value === null) return false;
+  const output = new Output();
+  if (isListOfWarnings(value)) {
+    output.warnings(value);
+    return true;
   }
+  const isOurs =
+    (isFigure(value) && "layout" in value) ||
+    isDataFrame(value) ||
+    isTable(value) ||
+    ("input" in value && "warnings" in value) ||
+    knownView(value);
+  if (!isOurs) return false;
+  try {
+    await showOne(output, value, { withFigure: false });
+    return true;
+  } catch {
+    // A user's own object can have a result's fields by chance. It is then printed like any other.
+    return false;
+  }
+}
+
+/**
+ * Draws a DataFrame, the rows of a result, or any rows: as lines if `x` holds numbers or times, and as bars if it holds
+ * text. `figures.rows` gives the figure without drawing it.
+ *
+ * @example await plot(totals(trace, { by: "hour" }), { x: "hour", y: "bytes" })
+ */
+export async function plot(source: Tabular, options: PlotOptions = {}): Promise<void> {
+  const { columns, rows } = asTable(source);
+  const inOrder = rows.map((row) => Object.fromEntries(columns.map(({ key }) => [key, row[key]])));
+  const subtitle = "input" in source ? sourceLine(source as Pick<Result, "input">) : undefined;
+  await show(figureOfRows(inOrder, { subtitle, ...options }));
 }
