@@ -6,6 +6,7 @@ import type { PopularityByWindowOptions } from "../workload/popularity.js";
 import {
   addToList,
   analysisCommand,
+  labelsFor,
   library,
   toNumber,
   withExample,
@@ -16,52 +17,70 @@ import {
 type Flags = SharedFlags & PopularityByWindowOptions & { model?: string; counts?: boolean; continuous?: boolean };
 
 const TRACE_FLAGS =
-  "window identity format columns from to tz methods status includeHost sitePerFile timeUnit dateOrder logTz logFormat dropQuery keepQuery rangeParam partial".split(
+  "window identity format columns from to tz methods status where includeHost sitePerFile timeUnit dateOrder logTz logFormat dropQuery keepQuery rangeParam partial unit".split(
     " ",
   );
 
-async function fitValues(files: string[], flags: Flags, { models, replicates, seed }: FitOptions): Promise<void> {
-  const [{ fitPowerLaw, readCounts, tables }, { print }] = await Promise.all([library(), import("./analyse.js")]);
+async function fitValues(
+  files: string[],
+  flags: Flags,
+  { models, replicates, xmin, xmax, seed }: FitOptions,
+): Promise<void> {
+  const [{ fitPowerLaw, readCounts, tables }, { print }, { popularitySentences }] = await Promise.all([
+    library(),
+    import("./analyse.js"),
+    import("../report/popularity-findings.js"),
+  ]);
   if (models?.some((name) => name !== "powerlaw"))
     throw new InputError("With --continuous, the only model is powerlaw.");
   const { values, input } = await readCounts(files, { whole: false });
-  const powerlaw = fitPowerLaw(values, { discrete: false, replicates, seed });
+  const powerlaw = fitPowerLaw(values, { discrete: false, replicates, xmin, xmax, seed });
   const result = {
     input,
     warnings: [...input.warnings, ...powerlaw.warnings.map((warning) => `powerlaw: ${warning}`)],
     powerlaw,
     best: "powerlaw" as const,
   };
-  print(result, flags, { text: () => [tables.estimates(result)], csv: () => tables.estimates(result) });
+  print(result, flags, {
+    text: () => [tables.estimates(result), popularitySentences(result).join("\n")],
+    csv: () => tables.estimates(result),
+  });
 }
 
 async function fit(files: string[], flags: Flags): Promise<void> {
   const [cs, { analyse, print, readOptionsOf }] = await Promise.all([library(), import("./analyse.js")]);
   const [{ fitSettings }, { popularitySentences }] = await Promise.all([
     import("../stats/fitting/fit.js"),
-    import("../report/popularity.js"),
+    import("../report/popularity-findings.js"),
   ]);
-  const { method, tail, reference, replicates, seed, identity, window, tz } = flags;
+  const { method, tail, reference, replicates, xmin, xmax, seed, identity, unit, window, tz } = flags;
   const options = {
     models: flags.model?.split(",").map((name) => name.trim() as ModelName),
     method,
     tail,
     reference,
     replicates,
+    xmin,
+    xmax,
     seed,
   };
   const check = (): unknown => fitSettings(options);
-  check();
+  // The ends of a continuous power law need not be whole, so fitPowerLaw checks them.
+  fitSettings(flags.continuous ? { ...options, xmin: undefined, xmax: undefined } : options);
   if (flags.continuous) return fitValues(files, flags, options);
+  const withClients = { ...flags, labels: labelsFor("client") };
   if (window !== undefined && window !== "all") {
-    const result = await analyse(files, flags, (trace) =>
-      cs.popularityByWindow(trace, { ...options, identity, window, tz }),
+    const result = await analyse(files, withClients, (trace) =>
+      cs.popularityByWindow(trace, { ...options, identity, unit, window, tz }),
     );
     return print(result, flags, {
       text: () => [cs.tables.popularityByWindow(result)],
       csv: () => cs.tables.popularityByWindow(result),
     });
   }
+
+  if (flags.memory !== undefined && (unit === "client" || unit === "time"))
+    throw new InputError(`--unit ${unit} needs the whole trace, and --memory keeps only the counts.`);
 
   const fromCounts = async (): Promise<CountsFit & Result> => {
     const { values, input } = await cs.readCounts(files);
@@ -72,9 +91,12 @@ async function fit(files: string[], flags: Flags): Promise<void> {
     ? fromCounts()
     : flags.memory !== undefined
       ? cs.popularityOfFiles(files, { ...readOptionsOf(flags), ...options, identity })
-      : analyse(files, flags, (trace) => cs.popularity(trace, { ...options, identity }), check));
-  const laws = result.best === "powerlaw" ? [] : [cs.tables.popularity(result), popularitySentences(result).join("\n")];
-  print(result, flags, { text: () => [cs.tables.estimates(result), ...laws], csv: () => cs.tables.estimates(result) });
+      : analyse(files, withClients, (trace) => cs.popularity(trace, { ...options, identity, unit }), check));
+  const laws = result.best === "powerlaw" ? [] : [cs.tables.popularity(result)];
+  print(result, flags, {
+    text: () => [cs.tables.estimates(result), ...laws, popularitySentences(result).join("\n")],
+    csv: () => cs.tables.estimates(result),
+  });
 }
 
 export function addFit(program: Command): void {
@@ -95,6 +117,16 @@ export function addFit(program: Command): void {
     )
     .option("--method <name>", "occupancy, or the thesis's biased ranks (default: occupancy)")
     .option("--tail <rank>", "fit and test only the ranks after this one", toNumber)
+    .option("--xmin <value>", "where the power law starts (default: searched for)", toNumber)
+    .option("--xmax <value>", "where the power law ends; larger values are left out of it", toNumber)
+    .addOption(
+      new Option("--unit <name>", "what the intervals take as independent (default: auto)").choices([
+        "auto",
+        "client",
+        "time",
+        "request",
+      ]),
+    )
     .option("--window <duration>", "fit each window alone, as in 1d (default: all)")
     .option("--identity <rule>", "id or size (default: id)")
     .option("--reference <name>", "where the chi-square p comes from: auto, asymptotic or bootstrap")

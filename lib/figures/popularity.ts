@@ -1,19 +1,23 @@
+import type { Data, Layout } from "plotly.js-dist-min";
 import { knownOptions, oneOf } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
 import { counted } from "../base/text.js";
 import { LAW_NAMES, isShape, type LawName } from "../stats/fitting/families.js";
+import type { TrimodalFit } from "../stats/fitting/fit-result.js";
 import type { CountsFit } from "../stats/fitting/fit.js";
 import type { HillResult } from "../stats/tests/hill.js";
-import { MODEL_LABELS, estimatesIn, lawFitsOf } from "../stats/fitting/names.js";
+import { MODEL_LABELS, estimatesIn, labelOf, lawFitsOf } from "../stats/fitting/names.js";
 import type { Result } from "../trace/account.js";
 import { formatTime } from "../trace/time.js";
 import type { PopularityByWindowResult } from "../workload/popularity.js";
 import { chart, type Series } from "./chart.js";
-import { COLOURS, GREY, sourceLine, type Figure } from "./figure.js";
+import { COLOURS, GREY, baseLayout, sourceLine, type Figure } from "./figure.js";
 
 /** A count expected below this is an object that would not be seen at all. */
 const LEAST_COUNT = 0.5;
 const LEAST_RATE = 0.01;
+/** With the bands' entries, the legend of counts by rank wraps to this many rows. */
+const LEGEND_ROWS = 3;
 
 const colourOf = (name: LawName): string => COLOURS[LAW_NAMES.indexOf(name)];
 
@@ -27,9 +31,46 @@ function bandSeries<Point extends { low: number; high: number }>(
   return { name, x: pick(x), y: pick(y), band: { low: pick("low"), high: pick("high") } };
 }
 
+/** Gives each shaded band, in order, a legend entry of its own. */
+function withBandsNamed(data: readonly Data[], names: readonly string[]): Data[] {
+  const bands = data.filter((trace) => "fill" in trace);
+  return data.map((trace) => {
+    const name = names[bands.findIndex((band) => band === trace)];
+    return name ? { ...trace, name, showlegend: true } : trace;
+  });
+}
+
+/** A dotted line at each breakpoint up to `lastRank`, and each piece's name over its ranks. */
+function pieceMarks({ pieces, k1, k2 }: TrimodalFit, lastRank: number): Pick<Layout, "shapes" | "annotations"> {
+  const firstRanks = { head: 1, waist: pieces.includes("head") ? k1 : 1, tail: k2 };
+  const shown = pieces.filter((piece) => firstRanks[piece] < lastRank);
+  const edges = [...shown.map((piece) => firstRanks[piece]), lastRank];
+  return {
+    shapes: edges.slice(1, -1).map((rank) => ({
+      type: "line",
+      x0: rank,
+      x1: rank,
+      yref: "paper",
+      y0: 0,
+      y1: 1,
+      line: { color: GREY, width: 1, dash: "dot" },
+    })),
+    // On a logarithmic axis plotly places an annotation by the logarithm, and a shape by the value.
+    annotations: shown.map((piece, i) => ({
+      text: piece,
+      x: Math.log10(edges[i] * edges[i + 1]) / 2,
+      yref: "paper",
+      y: 1,
+      yanchor: "top",
+      showarrow: false,
+    })),
+  };
+}
+
 /**
  * Counts by rank, beside the sorted sample that each fitted law predicts. With `model`, only that one,
- * and also the law itself with its band, on past the objects seen (thesis figure 4.5).
+ * and also the law itself with its band, on past the objects seen (thesis figure 4.5). Where a
+ * trimodal law is drawn, its head, waist and tail are marked.
  */
 export function popularity(
   result: CountsFit & Partial<Result>,
@@ -39,14 +80,15 @@ export function popularity(
   const model = options.model === undefined ? undefined : oneOf("model", options.model, LAW_NAMES);
   const fits = lawFitsOf(result).filter((fit) => fit.model === (model ?? fit.model));
   if (model && fits.length === 0) throw new InputError(`The result has no ${model} fit.`);
-  const fitted = fits.flatMap(({ model: name, curve }): Series[] => {
+  const fitted = fits.flatMap((fit): Series[] => {
+    const { model: name, curve } = fit;
     const seen = curve.filter(({ sorted }) => sorted >= LEAST_COUNT);
     const sorted = {
       name: `${MODEL_LABELS[name]}, sampled and sorted`,
       x: seen.map(({ rank }) => rank),
       y: seen.map((point) => point.sorted),
     };
-    if (!model) return [{ ...sorted, name: MODEL_LABELS[name], style: "plain", colour: colourOf(name) }];
+    if (!model) return [{ ...sorted, name: labelOf(fit), style: "plain", colour: colourOf(name) }];
     const law = bandSeries(
       "The law itself",
       curve.filter((point) => point.law >= LEAST_RATE),
@@ -59,9 +101,9 @@ export function popularity(
     ];
   });
   const source = options.source ?? (result.input ? sourceLine({ input: result.input }) : "counts given in code");
-  return chart({
+  const { data, layout } = chart({
     title: "Popularity by rank",
-    subtitle: [source, counted(result.requests, "request"), `method ${result.method}`, "bands: 95%"].join(" · "),
+    subtitle: [source, counted(result.requests, "request"), `method ${result.method}`].join(" · "),
     x: { label: "Rank", log: true },
     panels: [
       {
@@ -73,6 +115,14 @@ export function popularity(
       },
     ],
   });
+  const bandNames = ["Observed: 95% Poisson band", ...(model ? ["The law: 95% band"] : [])];
+  const { margin } = baseLayout("", "", { legendRows: LEGEND_ROWS });
+  const trimodal = fits.find((fit) => fit.model === "trimodal");
+  const lastRank = Math.max(result.objects, ...fitted.flatMap(({ x }) => Array.from(x, Number)));
+  return {
+    data: withBandsNamed(data, bandNames),
+    layout: { ...layout, margin, ...(trimodal && pieceMarks(trimodal, lastRank)) },
+  };
 }
 
 /** Hill plots of several samples, from `hill` or from a fit (thesis figure 4.6). A power law gives a level line. */

@@ -1,45 +1,17 @@
 import { InputError } from "../base/errors.js";
-import { counted, formatCount, formatP, formatPercent } from "../base/text.js";
+import { counted } from "../base/text.js";
 import * as figures from "../figures/index.js";
-import { REJECTED_BELOW, type CountsFit } from "../stats/fitting/fit.js";
-import { MODEL_LABELS, lawFitsOf } from "../stats/fitting/names.js";
 import * as tables from "../tables/index.js";
 import { describeSource } from "../trace/account.js";
 import { filterTrace } from "../trace/filter.js";
 import { DAY, formatTime } from "../trace/time.js";
 import { popularity, popularityByWindow } from "../workload/popularity.js";
 import { busiestDays, typicalDay } from "../workload/typical-day.js";
+import { lawSentences, samplingSentences } from "./popularity-findings.js";
 import type { Block, Section, Subject } from "./section.js";
 
 /** The most days whose exponents are compared. */
 const MOST_DAYS = 31;
-
-/** Which law fits, how well, and what the Zipf fit says. */
-export function popularitySentences(result: CountsFit): string[] {
-  const best = lawFitsOf(result).find(({ model }) => model === result.best);
-  if (!best) return [];
-  const { p, test } = best;
-  const verdict =
-    p === null
-      ? "but the counts are too few to test it"
-      : p < REJECTED_BELOW
-        ? `but it is not exact: it misplaces ${formatPercent(test.effectSize)} of requests (p ${formatP(p)})`
-        : `and the counts are consistent with it (p ${formatP(p)})`;
-  const sentences = [`Of the laws tried, ${MODEL_LABELS[best.model]} fits best, ${verdict}.`];
-  const { zipf } = result;
-  if (!zipf) return sentences;
-  const [low, high] = zipf.alphaInterval.map((end) => (end ?? Infinity).toFixed(3));
-  const catalog =
-    zipf.catalog === null
-      ? ""
-      : `, over a catalog of about ${formatCount(Number(zipf.catalog.toPrecision(3)))} objects`;
-  // Where the law is rejected, its interval and its catalog would only look precise.
-  const detail =
-    (zipf.p ?? 0) >= REJECTED_BELOW
-      ? `${zipf.alpha.toFixed(3)} (${low} to ${high})${catalog}`
-      : `${zipf.alpha.toFixed(2)} and misplaces ${formatPercent(zipf.test.effectSize)}`;
-  return [...sentences, `The nearest Zipf law has exponent ${detail}.`];
-}
 
 function stability(subject: Subject, identity: "id" | "size"): Block[] {
   const days = busiestDays(subject.trace, subject.stats.tz).slice(0, MOST_DAYS);
@@ -68,12 +40,12 @@ export const popularitySection: Section = {
     }
     const own = result.warnings.filter((warning) => !subject.stats.warnings.includes(warning));
     return {
-      findings: [`Popularity is measured over ${name}. ${popularitySentences(result).join(" ")}`],
+      findings: [`Popularity is measured over ${name}. ${lawSentences(result).join(" ")}`],
       blocks: [
         `The laws are fitted to ${name}, allowing for objects that were never seen and for ranks swapped by chance. ` +
           "Each line is what a sorted sample from the fitted law would look like. " +
-          `Objects seen only once draw ${formatPercent(result.singletonShare)} of requests, which is about the chance that the next request is for a new one. ` +
           `A straight line through this plot would give a Zipf exponent of ${result.logLogAlpha.toFixed(2)}; that usual method is biased.`,
+        samplingSentences(result).join(" "),
         figures.popularity(result, { source: describeSource(trace.input) }),
         tables.popularity(result),
         { folded: tables.estimates(result) },

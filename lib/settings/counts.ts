@@ -38,6 +38,10 @@ function faultOf(text: string, value: number, whole: boolean): string | undefine
 /**
  * Reads files of one number per line, in any order. A header or title may come first. Any other line
  * that is not a number is an error, since one lost count can be the largest.
+ *
+ * @param inputs Files, folders or patterns, compressed or not.
+ * @param options With `whole: false`, any positive numbers are taken.
+ * @throws InputError naming the file and line of anything that is no count, or a file that holds none.
  */
 export async function readCounts(inputs: string | readonly string[], { whole = true } = {}): Promise<Counts> {
   const { sources, warnings } = await findSources([inputs].flat());

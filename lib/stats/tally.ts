@@ -1,5 +1,14 @@
 import { lowerBound } from "../base/arrays.js";
 import { InputError } from "../base/errors.js";
+import { quote } from "../base/text.js";
+
+/** Names the type too, since the text "5" and the BigInt 5 both print as a valid count. */
+function describeItem(item: unknown): string {
+  if (typeof item === "string") return `the text ${quote(item)} (convert it with Number)`;
+  if (typeof item === "bigint") return `the BigInt ${item}n (convert it with Number)`;
+  if (typeof item === "object" && item !== null) return Array.isArray(item) ? "an array" : "an object";
+  return String(item);
+}
 
 /** A sample as its distinct values, largest first, and how often each occurs. For counts, the counts of counts. */
 export class Tally {
@@ -33,20 +42,17 @@ export class Tally {
   static of(sample: ArrayLike<number>, { whole }: { whole: boolean }): Tally {
     if (typeof sample?.length !== "number" || typeof sample === "string")
       throw new InputError("The sample must be an array of numbers.");
-    const small = new Float64Array(1024);
-    const times = new Map<number, number>();
+    const builder = new TallyBuilder();
     for (let i = 0; i < sample.length; i++) {
       const value = sample[i];
       if (!(whole ? Number.isSafeInteger(value) : Number.isFinite(value)) || value < 0) {
         throw new InputError(
-          `Item ${i + 1} is ${value}, and each must be a ${whole ? "whole " : ""}number of at least 0.`,
+          `Item ${i + 1} is ${describeItem(value)}, and each must be a ${whole ? "whole " : ""}number of at least 0.`,
         );
       }
-      if (value < small.length && Number.isInteger(value)) small[value]++;
-      else times.set(value, (times.get(value) ?? 0) + 1);
+      builder.add(value);
     }
-    small.forEach((count, value) => times.set(value, count));
-    return Tally.from(times);
+    return builder.finish();
   }
 
   /** How many members there are: for counts, the objects seen. */
@@ -81,5 +87,22 @@ export class Tally {
   cappedSum(cap: number): number {
     const over = this.above(cap);
     return this.total - this.topSum(over) + (over > 0 ? over * cap : 0);
+  }
+}
+
+/** Makes a tally of one value after another. */
+export class TallyBuilder {
+  /** Most counts are small, and an array is far quicker than a map. */
+  private readonly small = new Float64Array(1024);
+  private readonly times = new Map<number, number>();
+
+  add(value: number): void {
+    if (value < this.small.length && Number.isInteger(value)) this.small[value]++;
+    else this.times.set(value, (this.times.get(value) ?? 0) + 1);
+  }
+
+  finish(): Tally {
+    this.small.forEach((count, value) => count > 0 && this.times.set(value, count));
+    return Tally.from(this.times);
   }
 }

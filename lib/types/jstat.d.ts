@@ -2,8 +2,9 @@
 declare module "jstat" {
   const jStat: {
     ibeta(x: number, a: number, b: number): number;
-    normal: { inv(p: number, mean: number, sd: number): number };
+    normal: { inv(p: number, mean: number, sd: number): number; cdf(x: number, mean: number, sd: number): number };
     gamma: { inv(p: number, shape: number, scale: number): number };
+    studentt: { inv(p: number, degreesOfFreedom: number): number };
   };
   export default jStat;
 }

@@ -7,7 +7,6 @@ import { ratesOf } from "../laws/rates.js";
 import type { Segment } from "../laws/segments.js";
 import { gammaQuantile } from "../special.js";
 import type { Tally } from "../tally.js";
-import { Z_95 } from "./uncertainty.js";
 
 const RANK_RATIO = 1.2;
 /** How far beyond the objects seen a fitted curve is drawn. */
@@ -51,11 +50,11 @@ export function fittedCurve(
   );
   const logRates = (theta: readonly number[]): number[] =>
     logWeights(model.family.segments(model.shape(theta)), ranks).map((log) => log + Math.log(model.requests(theta)));
-  const [centres, errors] = [logRates(optimum.theta), uncertainty.standardErrors(logRates)];
+  const [centres, margins] = [logRates(optimum.theta), uncertainty.margins(logRates)];
   const sample = new ExpectedCounts(ratesOf(segments, requests));
   return logWeights(segments, ranks).map((log, i) => {
     const law = requests * Math.exp(log);
-    const [low, high] = [-1, 1].map((side) => Math.exp(centres[i] + side * Z_95 * errors[i]));
+    const [low, high] = [-1, 1].map((side) => Math.exp(centres[i] + side * margins[i]));
     const count = sample.top(ranks[i]).requests - (ranks[i] > 1 ? sample.top(ranks[i] - 1).requests : 0);
     return {
       rank: ranks[i],

@@ -1,4 +1,4 @@
-import { isShape, type Family } from "./families.js";
+import { isShape, type Coordinate, type Family } from "./families.js";
 import type { OccupancyFit } from "./occupancy-fit.js";
 import { Z_95, type Interval } from "./uncertainty.js";
 
@@ -7,11 +7,14 @@ const PROFILED = ["catalog", "k1", "k2"];
 /** A parameter is not identified if its interval is wider than this, or for a scale, than this factor. */
 const VAGUE_SHAPE = 0.4;
 const VAGUE_FACTOR = 100;
+const FIRST_ALPHA_STEP = 0.01;
 
 export interface Estimate {
   name: string;
   value: number;
   interval: Interval;
+  /** Whether this is a catalog, and one without end would fit the whole sample as well. */
+  isEndless?: boolean;
 }
 
 function natural(name: string, reported: number): number {
@@ -28,17 +31,24 @@ export function valuesAt({ report, coordinates }: Family, theta: readonly number
 /**
  * The parameters of a fit with their 95% intervals. Most are Wald's, widened to hold the values that
  * the parameter takes along the profiled ones: where a breakpoint is vague, so are its neighbours.
+ * Each is then widened to what the halves of the sample call for, if there are any.
  */
 export function estimatesOf({ model, optimum: { theta }, uncertainty }: OccupancyFit): Estimate[] {
   const { family } = model;
   const report = (at: readonly number[]): number[] => family.report(model.shape(at));
   const errors = uncertainty.standardErrors(report);
-  const ends = family.coordinates
-    .flatMap(({ name }, index) => (PROFILED.includes(name) ? uncertainty.profile(index) : []))
-    .map(report);
+  const fromHalves = uncertainty.marginsFromHalves(report);
+  // At an exponent of 0 the sorted counts do not change to first order, so Wald's error is there without limit.
+  const isNearlyUniform = ({ name }: Coordinate, i: number): boolean =>
+    name.startsWith("alpha") && theta[i] < Z_95 * errors[i] && theta[i] < VAGUE_SHAPE;
+  const profiles = family.coordinates.map((coordinate, i) => {
+    if (PROFILED.includes(coordinate.name)) return uncertainty.profile(i);
+    return isNearlyUniform(coordinate, i) ? uncertainty.profile(i, FIRST_ALPHA_STEP) : undefined;
+  });
+  const ends = profiles.flatMap((profile) => profile ?? []).map(report);
   return report(theta).map((centre, i) => {
     const { name, lower, upper } = family.coordinates[i];
-    const margin = PROFILED.includes(name) ? 0 : Z_95 * errors[i];
+    const margin = Math.max(profiles[i] ? 0 : Z_95 * errors[i], fromHalves[i]);
     const reached = [centre - margin, centre + margin, ...ends.map((end) => end[i])];
     const [low, high] = [Math.min(...reached), Math.max(...reached)];
     const isScale = name.startsWith("lambda");
@@ -48,6 +58,7 @@ export function estimatesOf({ model, optimum: { theta }, uncertainty }: Occupanc
       name,
       value: natural(name, centre),
       interval: [natural(name, isScale ? low : Math.max(low, lower)), isOpen ? null : top],
+      isEndless: name === "catalog" && ends.some((end) => end[i] >= upper - 1e-9),
     };
   });
 }
@@ -57,21 +68,19 @@ function isVague({ name, interval: [low, high] }: Estimate): boolean {
   return isShape(name) ? high - low > VAGUE_SHAPE : (high + 1) / (low + 1) > VAGUE_FACTOR;
 }
 
-/** Names the parameters that sit at the edge of their range, and those that the data leave open. */
+/** For each coordinate, a warning if it sits at the edge of its range or the data leave it open. */
 export function doubtsAbout(
   { coordinates }: Family,
   theta: readonly number[],
   estimates: readonly Estimate[],
-): string[] {
-  return coordinates.flatMap(({ name, lower, upper }, i) => {
+): (string | undefined)[] {
+  return coordinates.map(({ name, lower, upper }, i) => {
     if (name === "catalog" && estimates[i].interval[1] === null)
-      return [
-        `the catalog is not identified: it has at least ${estimates[i].interval[0]} objects, and the data set no upper limit.`,
-      ];
+      return `the catalog is not identified: it has at least ${estimates[i].interval[0]} objects, and the data set no upper limit.`;
     if (name === "catalog" && theta[i] - lower < 1e-7)
-      return ["the catalog is at its lower bound, the number of objects seen."];
+      return "the catalog is at its lower bound, the number of objects seen.";
     if (Math.min(theta[i] - lower, upper - theta[i]) < 1e-7)
-      return [`${name} is at a bound of its range, so it is no true estimate.`];
-    return estimates[i] && isVague(estimates[i]) ? [`${name} is not identified: its interval is very wide.`] : [];
+      return `${name} is at a bound of its range, so it is no true estimate.`;
+    return estimates[i] && isVague(estimates[i]) ? `${name} is not identified: its interval is very wide.` : undefined;
   });
 }

@@ -7,11 +7,12 @@ import {
   type TrimodalShape,
 } from "../laws/segments.js";
 import type { Tally } from "../tally.js";
+import type { Piece } from "./trimodal-pieces.js";
 
 export const LAW_NAMES = ["zipf", "mandelbrot", "weibull", "trimodal"] as const;
 export type LawName = (typeof LAW_NAMES)[number];
 
-const LARGEST_CATALOG = 1e15;
+export const LARGEST_CATALOG = 1e15;
 /** Above 1, a Weibull law would make rank 2 more popular than rank 1. */
 export const BETA = { lower: 0.02, upper: 1 };
 export const BEND = { lower: 1e-6, upper: 5 };
@@ -32,6 +33,8 @@ export interface Family {
   /** The reported parameters, in the order of the coordinates. Shapes are given as they are, the others as logarithms. */
   report(theta: readonly number[]): number[];
   starts: number[][];
+  /** For a trimodal law that lacks some of its pieces, those that it has. */
+  pieces?: readonly Piece[];
 }
 
 /** Exponents and shapes, as against scales, ranks and sizes, whose intervals are symmetric in the logarithm. */

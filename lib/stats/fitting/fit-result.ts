@@ -1,6 +1,8 @@
+import type { Piece } from "./trimodal-pieces.js";
 import type { Interval } from "./uncertainty.js";
 
 export const DEFAULT_REPLICATES = 199;
+export const REJECTED_BELOW = 0.05;
 
 /** What every fit gives beside its parameters. */
 export interface Fit {
@@ -42,6 +44,10 @@ export interface LawFit extends Fit {
   /** The chance that the next request is for an object not yet seen. */
   unseenShare: number;
   unseenShareInterval: Interval;
+  /** The parameters that the data pin down: none at a bound or very vague, and no catalog of a rejected law. */
+  identified: string[];
+  /** How badly the law, fitted to half of the sampling units, predicts the other half. Null where requests are the unit. */
+  heldOutDeviance: number | null;
   test: GoodnessOfFit;
   curve: CurvePoint[];
 }
@@ -70,7 +76,9 @@ export interface WeibullFit extends LawFit, Estimates<"beta" | "lambda"> {
 export interface TrimodalFit
   extends LawFit, Estimates<"beta1" | "lambda1" | "alpha2" | "beta3" | "lambda3" | "k1" | "k2"> {
   model: "trimodal";
-  /** The probability of the head, the waist and the tail. */
+  /** The pieces that the data support. The parameters of any other only make `laws.trimodal` leave it out. */
+  pieces: Piece[];
+  /** The probability of the ranks below k1, from k1 to k2, and above k2. */
   shares: number[];
   /** Whether the pieces meet. They are let jump only if that lowers the BIC. */
   joined: boolean;

@@ -7,6 +7,7 @@ import { observedCurve, type ObservedPoint } from "./curves.js";
 import { LAW_NAMES, type LawName } from "./families.js";
 import {
   DEFAULT_REPLICATES,
+  REJECTED_BELOW,
   type AnyLawFit,
   type MandelbrotFit,
   type TrimodalFit,
@@ -18,8 +19,12 @@ import { hillPoints, type HillPoint, type TailTest } from "../tests/hill.js";
 import { METHODS, describeFit, type Method } from "./law-fit.js";
 import { logLogExponent } from "./log-log.js";
 import { OccupancyCells, RARE } from "./occupancy-cells.js";
-import { REFERENCES, fitOccupancy, testFit } from "./occupancy-fit.js";
-import { powerLawOf, type PowerLawFit } from "./power-law.js";
+import { REFERENCES, fitOccupancy, testFit, type OccupancyFit } from "./occupancy-fit.js";
+import { Halves, fittableHalves, type SplitSample } from "./halves.js";
+import type { Unseen } from "./unseen.js";
+import type { Sampling } from "../sampling.js";
+import { isTooSmooth } from "../tests/smoothness.js";
+import { checkLimits, powerLawOf, type PowerLawFit } from "./power-law.js";
 import { Tally } from "../tally.js";
 
 const MODEL_NAMES = [...LAW_NAMES, "powerlaw"] as const;
@@ -30,7 +35,8 @@ const FEW_REPEATED = 30;
 /** The trimodal law has seven parameters, and needs this many objects that are not rare. */
 const TRIMODAL_OBJECTS = 20;
 const MOST_REQUESTS = 1e13;
-export const REJECTED_BELOW = 0.05;
+
+export { REJECTED_BELOW };
 
 /** What `fitCounts` takes. */
 export interface FitOptions {
@@ -44,10 +50,18 @@ export interface FitOptions {
   reference?: (typeof REFERENCES)[number];
   /** Samples for each bootstrap. 0 leaves out the power law's p and the Hill tests. Default 199. */
   replicates?: number;
+  /** The power law starts at this count. Default: searched for. */
+  xmin?: number;
+  /** The power law ends at this count, and larger ones are left out of its fit. Default: no end. */
+  xmax?: number;
+  /** Default 1. */
   seed?: number;
 }
 
-export const FIT_OPTIONS = ["models", "method", "tail", "reference", "replicates", "seed"];
+export const FIT_OPTIONS = ["models", "method", "tail", "reference", "replicates", "xmin", "xmax", "seed"];
+
+/** Checked options, with their defaults. */
+export type FitSettings = Required<Omit<FitOptions, "xmin" | "xmax">> & Pick<FitOptions, "xmin" | "xmax">;
 
 /** A model that was not asked for is absent; one that the counts cannot support is null, with a warning. */
 export interface CountsFit {
@@ -61,8 +75,14 @@ export interface CountsFit {
   weibull?: WeibullFit | null;
   trimodal?: TrimodalFit | null;
   powerlaw?: PowerLawFit | null;
-  /** The law over ranks with the lowest BIC. The power law has another likelihood, and is named only if it stands alone. */
+  /** The best law over ranks. The power law has another likelihood, and is named only if it stands alone. */
   best: ModelName;
+  /** `heldOut`: it best predicts one half of the sampling units from the other. `bic`: it has the lowest BIC. */
+  bestBy: "heldOut" | "bic";
+  /** What the intervals take to be independent. */
+  sampling: Sampling;
+  /** What as many sampling units again would ask for that is new, without any law. Null where requests are the unit. */
+  unseen: Unseen | null;
   /** The share of requests for objects seen once, which estimates the unseen demand without any law. */
   singletonShare: number;
   /** Least squares on the log-log plot, for comparison only. */
@@ -73,7 +93,7 @@ export interface CountsFit {
   warnings: string[];
 }
 
-export function fitSettings(options: FitOptions): Required<FitOptions> {
+export function fitSettings(options: FitOptions): FitSettings {
   const tail = integerIn("--tail", options.tail ?? 0, 0);
   const asked = options.models ?? (tail > 0 ? ["zipf", "weibull"] : ["zipf", "weibull", "trimodal", "powerlaw"]);
   const models = [...new Set([asked].flat())].map((name) => oneOf("--model", name, MODEL_NAMES));
@@ -89,7 +109,20 @@ export function fitSettings(options: FitOptions): Required<FitOptions> {
     reference === "bootstrap" ? 1 : 0,
     1e6,
   );
-  return { models, method, tail, reference, replicates, seed: integerIn("--seed", options.seed ?? 1, 0, 2 ** 32 - 1) };
+  const { xmin, xmax } = options;
+  checkLimits(options, true);
+  if ((xmin ?? xmax) !== undefined && !models.includes("powerlaw"))
+    throw new InputError("--xmin and --xmax apply to the model powerlaw.");
+  return {
+    models,
+    method,
+    tail,
+    reference,
+    replicates,
+    xmin,
+    xmax,
+    seed: integerIn("--seed", options.seed ?? 1, 0, 2 ** 32 - 1),
+  };
 }
 
 function checkFittable(counts: Tally, tail: number): void {
@@ -111,26 +144,40 @@ function checkFittable(counts: Tally, tail: number): void {
   }
 }
 
-function overallWarnings(counts: Tally, best: AnyLawFit | undefined): string[] {
+function overallWarnings(counts: Tally, best: AnyLawFit | undefined, { unit }: Sampling): string[] {
+  const warnings: string[] = [];
   const repeated = counts.above(1);
-  const warnings =
-    repeated < FEW_REPEATED
-      ? [`Only ${counted(repeated, "object is", "objects are")} asked for more than once, too few to trust any fit.`]
-      : [];
-  if (!best || (best.p ?? 1) >= REJECTED_BELOW) return warnings;
-  return [
-    ...warnings,
-    `Even the best law, ${best.model}, is rejected: it misplaces ${formatPercent(best.test.effectSize)} of requests. ` +
-      "Intervals and catalog sizes assume that a law is true, so they are surer than these counts warrant.",
-  ];
+  if (repeated < FEW_REPEATED)
+    warnings.push(
+      `Only ${counted(repeated, "object is", "objects are")} asked for more than once, too few to trust any fit.`,
+    );
+  if (isTooSmooth(counts))
+    warnings.push(
+      "The counts fall too evenly to be a random sample, as if a formula had made them. " +
+        "Fits and intervals allow for chance that such counts lack, so they can miss the formula's parameters.",
+    );
+  if (best && (best.p ?? 1) < REJECTED_BELOW) {
+    const consequence =
+      unit === "request"
+        ? "Intervals and catalog sizes assume that a law is true and requests independent, so they are surer than these counts warrant."
+        : "Its parameters describe the nearest such law, and say nothing of objects that were not seen.";
+    warnings.push(
+      `Even the best law, ${best.model}, is rejected: it misplaces ${formatPercent(best.test.effectSize)} of requests. ${consequence}`,
+    );
+  }
+  return warnings;
 }
 
-/** As fitCounts, for a tally and checked options. */
-export function fitTally(
-  counts: Tally,
-  { models, method, tail, reference, replicates, seed }: Required<FitOptions>,
-): CountsFit {
+/** As fitCounts, for a tally and checked options. With `split`, intervals and `best` come from its halves too. */
+export function fitTally(counts: Tally, settings: FitSettings, split?: SplitSample): CountsFit {
+  const { models, method, tail, reference, replicates, seed } = settings;
   checkFittable(counts, tail);
+  const sample = split && fittableHalves(split);
+  const halves = sample && new Halves(sample, tail);
+  // The thesis's method keeps its own way to choose a law.
+  const judge = method === "occupancy" ? halves : undefined;
+  const sampling: Sampling = sample?.sampling ?? { unit: "request", units: counts.total };
+  const searches: (OccupancyFit & { name: LawName })[] = [];
   const cells = new OccupancyCells(counts, tail);
   const hill: CountsFit["hill"] = { points: hillPoints(counts), zipf: null, weibull: null };
   const fitLaw = (name: LawName): AnyLawFit => {
@@ -141,10 +188,14 @@ export function fitTally(
     }
     // Each model has its own stream, so that its result does not depend on which others are fitted.
     const random = seededRandom(seed);
-    const occupancy = fitOccupancy(name, cells);
+    const occupancy = fitOccupancy(name, cells, { halves, keepsAllPieces: method === "ranks" });
+    searches.push({ ...occupancy, name });
     if ((name === "zipf" || name === "weibull") && tail === 0)
       hill[name] = hillTestOfFit(occupancy, replicates, random);
-    return describeFit(name, method, occupancy, testFit(occupancy, { reference, replicates, random }));
+    return describeFit(name, method, occupancy, {
+      test: testFit(occupancy, { reference, replicates, random }),
+      heldOutDeviance: judge?.heldOutDeviance(occupancy) ?? null,
+    });
   };
 
   const task = startTask("Fitting");
@@ -152,7 +203,9 @@ export function fitTally(
   const fits = models.map((name, done) => {
     task.update(done / models.length, name);
     try {
-      return name === "powerlaw" ? powerLawOf(counts, { discrete: true, replicates, seed }) : fitLaw(name);
+      return name === "powerlaw"
+        ? powerLawOf(counts, { ...settings, discrete: true, halvings: sample?.halvings })
+        : fitLaw(name);
     } catch (error) {
       if (!(error instanceof InputError)) throw error;
       refusals.push(error.message);
@@ -162,7 +215,14 @@ export function fitTally(
   task.finish();
   if (refusals.length === models.length) throw new InputError(refusals.join(" "));
 
-  const [best] = fits.flatMap((fit) => (fit && fit.model !== "powerlaw" ? [fit] : [])).sort((a, b) => a.bic - b.bic);
+  const lawFits = fits.flatMap((fit) => (fit && fit.model !== "powerlaw" ? [fit] : []));
+  // A trimodal law with only its waist is Zipf's law under another name.
+  const isZipfAgain = (fit: AnyLawFit): boolean =>
+    fit.model === "trimodal" && fit.pieces.length === 1 && models.includes("zipf");
+  const candidates = lawFits.filter((fit) => !isZipfAgain(fit)).sort((a, b) => a.bic - b.bic);
+  const contenders = searches.filter(({ name }) => candidates.some(({ model }) => model === name));
+  const heldOutBest = contenders.length > 0 ? judge?.best(contenders).name : undefined;
+  const best = candidates.find(({ model }) => model === heldOutBest) ?? candidates.at(0);
   const doubts = fits.flatMap((fit) => fit?.warnings.map((warning) => `${fit.model}: ${warning}`) ?? []);
   return {
     requests: counts.total,
@@ -171,18 +231,29 @@ export function fitTally(
     tail,
     ...Object.fromEntries(models.map((name, i) => [name, fits[i]])),
     best: best?.model ?? "powerlaw",
+    bestBy: heldOutBest ? "heldOut" : "bic",
+    sampling,
+    unseen: sample?.unseen ?? null,
     singletonShare: (counts.size - counts.above(1)) / counts.total,
     logLogAlpha: logLogExponent(counts),
     observed: observedCurve(counts),
     hill,
-    warnings: [...overallWarnings(counts, best), ...refusals, ...doubts],
+    warnings: [...overallWarnings(counts, best, sampling), ...refusals, ...doubts],
   };
 }
 
 /**
- * Fits popularity laws to the number of requests for each object, in any order. Zeros are left out.
- * The cost follows the number of distinct counts.
+ * Fits popularity laws to the number of requests for each object, with intervals and tests.
  *
+ * Each object's count is taken to be Poisson, and a law is matched to how many objects were seen once, twice and
+ * so on, which allows for those never seen (docs/popularity.md has the method). The laws are those of the thesis,
+ * 4.2.2. Counts do not say who asked, so the intervals take requests as independent, and are too narrow for real
+ * traffic: give a trace to `popularity` where you have one. The cost follows the number of distinct counts.
+ *
+ * @param counts Whole numbers, in any order. Zeros are left out.
+ * @param options Which models to fit, by which method, and the bootstraps' size and seed.
+ * @throws InputError if a count is negative or not whole, if an option is out of range, or if the counts support
+ * none of the models, as when there is one object or none is asked for twice.
  * @example fitCounts(requestsPerObject, { models: ["zipf"] }).zipf.alphaInterval
  */
 export function fitCounts(counts: ArrayLike<number>, options: FitOptions = {}): CountsFit {

@@ -10,6 +10,8 @@ import { fitTrimodalRanks } from "./ranks.js";
 import { maximise, maximiseFrom, type Optimum } from "./scoring.js";
 import { chiSquareTail } from "../special.js";
 import type { Tally } from "../tally.js";
+import type { Halves } from "./halves.js";
+import { FEWER_PIECES, familyOfPieces, keepCoordinates } from "./trimodal-pieces.js";
 import { Uncertainty } from "./uncertainty.js";
 
 /** With fewer degrees of freedom the cells hold so little that the chi-square law is only rough. */
@@ -17,19 +19,19 @@ const LEAST_ASYMPTOTIC_FREEDOM = 15;
 
 export const REFERENCES = ["auto", "asymptotic", "bootstrap"] as const;
 
-export interface OccupancyFit {
+/** The best law of one family for a sample. */
+export interface LawSearch {
   model: OccupancyModel;
   optimum: Optimum;
-  uncertainty: Uncertainty;
   /** The same family for another sample, whose bounds differ. */
   familyFor(counts: Tally): Family;
 }
 
-function search(
-  cells: OccupancyCells,
-  familyFor: OccupancyFit["familyFor"],
-  starts?: number[][],
-): Omit<OccupancyFit, "uncertainty"> {
+export interface OccupancyFit extends LawSearch {
+  uncertainty: Uncertainty;
+}
+
+function search(cells: OccupancyCells, familyFor: LawSearch["familyFor"], starts?: number[][]): LawSearch {
   const model = new OccupancyModel(familyFor(cells.counts), cells);
   const optimum = maximiseFrom(
     model,
@@ -38,34 +40,62 @@ function search(
   return { model, optimum, familyFor };
 }
 
-/** Joined pieces are far better identified than free ones, so jumps must earn their two parameters. */
-function searchTrimodal(cells: OccupancyCells): Omit<OccupancyFit, "uncertainty"> {
-  const [joinedFor, freeFor] = [false, true].map((jumps) => (counts: Tally) => trimodalFamily(counts, jumps));
+const joinedFor = (counts: Tally): Family => trimodalFamily(counts, false);
+const freeFor = (counts: Tally): Family => trimodalFamily(counts, true);
+
+/** The trimodal law whose pieces meet, and the points near it from which to search for one whose pieces jump. */
+function searchJoined(cells: OccupancyCells): { joined: LawSearch; startsWithJumps: number[][] } {
   const byRanks = fitTrimodalRanks(cells.counts, freeFor(cells.counts)).theta;
-  const { starts } = joinedFor(cells.counts);
-  const joined = search(cells, joinedFor, [...starts, byRanks.slice(0, -2)]);
+  const joined = search(cells, joinedFor, [...joinedFor(cells.counts).starts, byRanks.slice(0, -2)]);
+  const { theta } = joined.optimum;
+  return { joined, startsWithJumps: [[...theta, 0, 0], byRanks, [...theta.slice(0, 5), ...byRanks.slice(5)]] };
+}
+
+/** Joined pieces are far better identified than free ones, so jumps must earn their two parameters. */
+function searchTrimodal(cells: OccupancyCells): LawSearch {
+  const { joined, startsWithJumps } = searchJoined(cells);
   const penalty = 2 * Math.log(cells.counts.total);
   if (joined.optimum.deviance < penalty) return joined;
-  const { theta } = joined.optimum;
-  const free = search(cells, freeFor, [
-    [...theta, 0, 0],
-    byRanks,
-    [...theta.slice(0, 5), ...byRanks.slice(5)],
-    ...starts.map((start) => [...start, 0, 0]),
-  ]);
+  const free = search(cells, freeFor, [...startsWithJumps, ...freeFor(cells.counts).starts]);
   if (joined.optimum.deviance < free.optimum.deviance + penalty) return joined;
   // The free search may have found a better pair of breakpoints that needs no jump.
   const rejoined = search(cells, joinedFor, [free.optimum.theta.slice(0, -2)]);
   return rejoined.optimum.deviance < free.optimum.deviance + penalty ? rejoined : free;
 }
 
-/** Fits a law to the counts of counts, allowing for objects never seen and for ranks swapped by chance. */
-export function fitOccupancy(name: LawName, cells: OccupancyCells): OccupancyFit {
-  const fit =
-    name === "trimodal"
-      ? searchTrimodal(cells)
-      : search(cells, { zipf: zipfFamily, mandelbrot: mandelbrotFamily, weibull: weibullFamily }[name]);
-  return { ...fit, uncertainty: new Uncertainty(fit.model, fit.optimum) };
+/** The trimodal law with each choice of pieces left out, searched from the whole law and from the usual starts. */
+function searchFewerPieces(cells: OccupancyCells, whole: LawSearch): LawSearch[] {
+  return FEWER_PIECES.map((pieces) => {
+    const familyFor = (counts: Tally): Family => familyOfPieces(counts, pieces);
+    return search(cells, familyFor, [keepCoordinates(pieces, whole.optimum.theta), ...familyFor(cells.counts).starts]);
+  });
+}
+
+/** The trimodal law with only the pieces and jumps that earn their parameters: on held-out halves if there are any, else by BIC. */
+function searchSupportedPieces(cells: OccupancyCells, halves?: Halves): LawSearch {
+  if (halves) {
+    const { joined, startsWithJumps } = searchJoined(cells);
+    return halves.best([...searchFewerPieces(cells, joined), joined, search(cells, freeFor, startsWithJumps)]);
+  }
+  const whole = searchTrimodal(cells);
+  const bic = ({ optimum }: LawSearch): number =>
+    optimum.deviance + optimum.theta.length * Math.log(cells.counts.total);
+  return [...searchFewerPieces(cells, whole), whole].sort((a, b) => bic(a) - bic(b))[0];
+}
+
+/**
+ * Fits a law to the counts of counts, allowing for objects never seen and for ranks swapped by chance.
+ * With `halves`, its uncertainty allows for requests that are not independent.
+ */
+export function fitOccupancy(
+  name: LawName,
+  cells: OccupancyCells,
+  { halves, keepsAllPieces }: { halves?: Halves; keepsAllPieces: boolean },
+): OccupancyFit {
+  let fit: LawSearch;
+  if (name === "trimodal") fit = keepsAllPieces ? searchTrimodal(cells) : searchSupportedPieces(cells, halves);
+  else fit = search(cells, { zipf: zipfFamily, mandelbrot: mandelbrotFamily, weibull: weibullFamily }[name]);
+  return { ...fit, uncertainty: new Uncertainty(fit.model, fit.optimum, halves?.coordinates(fit)) };
 }
 
 function asymptoticTest(

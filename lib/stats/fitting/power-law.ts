@@ -1,18 +1,19 @@
-import { randomBinomial } from "d3-random";
 import { quantile } from "simple-statistics";
 import { integerIn, knownOptions, numberIn } from "../../base/checks.js";
 import { InputError } from "../../base/errors.js";
 import { startTask } from "../../base/progress.js";
-import { seededRandom, type Random } from "../../base/random.js";
+import { seededRandom } from "../../base/random.js";
 import { counted } from "../../base/text.js";
 import { DEFAULT_REPLICATES, likelihoodScores, type Fit } from "./fit-result.js";
-import { LEAST_TAIL, STEEPEST, logZeta, searchTail, type Tail } from "./power-law-search.js";
-import { powerSum } from "../special.js";
+import { LEAST_TAIL, STEEPEST, logMass, searchTail, type Support, type Tail } from "./power-law-search.js";
+import { marginFromHalves, type Pair } from "./halves.js";
+import { drawFromData, drawFromLaw } from "./power-law-samples.js";
+import { isLognormalThroughout } from "../tests/lognormal.js";
+import { compareWithRivals, type Comparison, type Rival } from "../tests/power-law-rivals.js";
 import { Tally } from "../tally.js";
 import { Z_95, type Interval } from "./uncertainty.js";
 
-/** From here up, rounding a continuous power law gives the discrete one to about 1e-5. */
-const SMOOTH_FROM = 100;
+const FEW_VALUES = 50;
 
 /** What `fitPowerLaw` takes. */
 export interface PowerLawOptions {
@@ -20,6 +21,8 @@ export interface PowerLawOptions {
   discrete?: boolean;
   /** Default: searched for. */
   xmin?: number;
+  /** The law ends here, and larger values are left out. Default: no end. */
+  xmax?: number;
   /** Bootstrap samples for `p` and the interval; 0 for none. Default 199. */
   replicates?: number;
   seed?: number;
@@ -30,113 +33,147 @@ export interface PowerLawFit extends Fit {
   model: "powerlaw";
   discrete: boolean;
   xmin: number;
+  /** Null if the law has no end. */
+  xmax: number | null;
   alpha: number;
   alphaInterval: Interval;
-  /** How many values are at least xmin. */
+  /** How many values lie from xmin to xmax. */
   tailSize: number;
   /** Kolmogorov and Smirnov's distance: the test's statistic, and its effect size. */
   ks: number;
-  /** 1 / (alpha - 1): if the values are counts, the Zipf exponent of the ranks that they cover. */
+  /** 1 / (alpha - 1): if the values are counts, the Zipf exponent of the ranks that they cover. Under an xmax, alpha can be 1 or less, and this is then Infinity. */
   rankExponent: number;
+  /** Whether a lognormal, an exponential or a power law with an exponential cut-off fits the same values better. */
+  comparisons: Record<Rival, Comparison>;
 }
 
-/** Clauset's synthetic samples: the fitted law from xmin up, and the data resampled below it. */
-function sampleDrawer(
-  { values, times, size }: Tally,
-  { xmin, alpha, size: tailSize }: Tail,
-  discrete: boolean,
-  random: Random,
-): () => Tally {
-  const binomial = randomBinomial.source(random);
-  return () => {
-    const drawn = new Map<number, number>();
-    let left = size;
-    let pool = size;
-    for (let i = values.length - 1; pool > tailSize; pool -= times[i--]) {
-      drawn.set(values[i], binomial(left, times[i] / pool)());
-      left -= drawn.get(values[i]) as number;
-    }
-    let x = xmin;
-    for (; discrete && left > 0 && (x < SMOOTH_FROM || left > x); x++) {
-      drawn.set(x, binomial(left, 1 / powerSum(alpha, x, Infinity, x))());
-      left -= drawn.get(x) as number;
-    }
-    for (; left > 0; left--) {
-      const growth = Math.min(1e100, (1 - random()) ** (-1 / (alpha - 1)));
-      const value = discrete ? Math.round((x - 0.5) * growth) : x * growth;
-      drawn.set(value, (drawn.get(value) ?? 0) + 1);
-    }
-    return Tally.from(drawn);
-  };
+/** Checked options, and the halves of the sample if its units are known. */
+interface PowerLawSettings {
+  discrete: boolean;
+  xmin?: number;
+  xmax?: number;
+  replicates: number;
+  seed: number;
+  halvings?: readonly Pair<Tally>[];
 }
 
-function standardError({ alpha, xmin, size }: Tail, discrete: boolean): number {
-  const step = 1e-3 * (alpha - 1);
-  const variance = discrete
-    ? (logZeta(alpha - step, xmin) - 2 * logZeta(alpha, xmin) + logZeta(alpha + step, xmin)) / step ** 2
-    : (alpha - 1) ** -2;
-  return 1 / Math.sqrt(size * Math.max(variance, 1e-12));
+/** Checks the ends of a power law, where they are given. */
+export function checkLimits({ xmin, xmax }: Pick<PowerLawOptions, "xmin" | "xmax">, discrete: boolean): void {
+  for (const [name, limit] of Object.entries({ xmin, xmax })) {
+    if (limit === undefined) continue;
+    if (discrete) integerIn(name, limit, 1);
+    else numberIn(name, limit, Number.MIN_VALUE);
+  }
+  if (xmin !== undefined && xmax !== undefined && xmax <= xmin)
+    throw new InputError(`xmax is ${xmax}, and must be above xmin, which is ${xmin}.`);
+}
+
+function upTo(sample: Tally, xmax: number): Tally {
+  const larger = sample.values.filter((value) => value > xmax).length;
+  return larger === 0 ? sample : new Tally(sample.values.slice(larger), sample.times.slice(larger));
+}
+
+/** From the curvature of the likelihood, for a known xmin. */
+function standardError({ alpha, xmin, size }: Tail, support: Support): number {
+  const step = 1e-3 * (support.xmax < Infinity ? 1 : alpha - 1);
+  const [below, at, above] = [alpha - step, alpha, alpha + step].map((other) => logMass(other, xmin, support));
+  return 1 / Math.sqrt(size * Math.max((below - 2 * at + above) / step ** 2, 1e-12));
+}
+
+/**
+ * The middle 95% of the exponents of resampled data, each with its own search for xmin. It is never narrower
+ * than for a known xmin, nor than the halves of the sample call for.
+ */
+function alphaInterval(tail: Tail, support: Support, resampled: number[], fromHalves: number): Interval {
+  const margin = Math.max(Z_95 * standardError(tail, support), fromHalves);
+  const percentiles = resampled.length > 0 ? quantile(resampled, [0.025, 0.975]) : [];
+  const reached = [tail.alpha - margin, tail.alpha + margin, ...percentiles];
+  const leastAlpha = support.xmax < Infinity ? 0 : 1;
+  return [Math.max(leastAlpha, Math.min(...reached)), Math.max(...reached)];
+}
+
+function warningsAbout({ alpha, size }: Tail, sample: Tally, { discrete, xmax }: Support): string[] {
+  const warnings: string[] = [];
+  if (size < FEW_VALUES)
+    warnings.push(`only ${counted(size, "value")} lie in the tail, too few for a reliable exponent.`);
+  if (alpha === 0 || ((discrete || xmax < Infinity) && alpha >= STEEPEST))
+    warnings.push(`alpha is at its bound of ${alpha}.`);
+  if (isLognormalThroughout(sample, discrete))
+    warnings.push(
+      `one lognormal law fits all ${counted(sample.size, "value")}. The tail of a lognormal passes for a power law, so this fit is no evidence of one.`,
+    );
+  return warnings;
 }
 
 /** As fitPowerLaw, for checked options. */
-export function powerLawOf(
-  sample: Tally,
-  { discrete, xmin, replicates, seed }: Required<Omit<PowerLawOptions, "xmin">> & PowerLawOptions,
-): PowerLawFit {
-  const tail = searchTail(sample, discrete, xmin);
-  if (!tail) throw new InputError(`A power law needs a tail of at least ${LEAST_TAIL} values that are not all equal.`);
+export function powerLawOf(whole: Tally, settings: PowerLawSettings): PowerLawFit {
+  const { discrete, xmin, xmax = Infinity, replicates, seed, halvings = [] } = settings;
+  const support = { discrete, xmax };
+  const sample = upTo(whole, xmax);
+  const search = (values: Tally): Tail | undefined => searchTail(values, support, xmin);
+  const tail = search(sample);
+  if (!tail) {
+    const kind =
+      xmax < Infinity && xmin === undefined ? "different values up to xmax" : "values that are not all equal";
+    throw new InputError(`A power law needs a tail of at least ${LEAST_TAIL} ${kind}.`);
+  }
   const { alpha, size, meanLog } = tail;
 
-  const draw = sampleDrawer(sample, tail, discrete, seededRandom(seed));
+  const random = seededRandom(seed);
   const task = startTask("Bootstrapping the power law");
-  const refits = Array.from({ length: replicates }, (_, done) => {
-    task.update(done / replicates);
-    return searchTail(draw(), discrete, xmin) ?? [];
-  }).flat();
+  const refit = (draw: () => Tally, progressBefore: number): Tail[] =>
+    Array.from({ length: replicates }, (_, done) => {
+      task.update(progressBefore + done / replicates / 2);
+      return search(draw()) ?? [];
+    }).flat();
+  const distances = refit(() => drawFromLaw(sample, tail, support, random), 0).map(({ ks }) => ks);
+  const exponents = refit(() => drawFromData(sample, random), 0.5).map((other) => other.alpha);
   task.finish();
-  // The bootstrap's own errors, in standard errors, allow for the search for xmin.
-  const scores = refits.map((refit) => Math.abs(refit.alpha - alpha) / standardError(refit, discrete));
-  const margin = standardError(tail, discrete) * Math.max(Z_95, scores.length > 0 ? quantile(scores, 0.95) : 0);
-  const logLikelihood =
-    size * ((discrete ? -logZeta(alpha, tail.xmin) : Math.log((alpha - 1) / tail.xmin)) - alpha * meanLog);
-  const warnings = [
-    ...(size < 50 ? [`only ${counted(size, "value")} lie in the tail, too few for a reliable exponent.`] : []),
-    ...(discrete && alpha >= STEEPEST ? [`alpha is at its bound of ${STEEPEST}.`] : []),
-  ];
+
+  const alphaOf = (half: Tally): number => search(upTo(half, xmax))?.alpha ?? NaN;
+  const fromHalves = marginFromHalves(halvings.map(([first, second]) => [alphaOf(first), alphaOf(second)]));
+  const logLikelihood = -size * (logMass(alpha, tail.xmin, support) + alpha * meanLog);
   return {
     model: "powerlaw",
     discrete,
     xmin: tail.xmin,
+    xmax: settings.xmax ?? null,
     alpha,
-    alphaInterval: [Math.max(1, alpha - margin), alpha + margin],
+    alphaInterval: alphaInterval(tail, support, exponents, fromHalves),
     tailSize: size,
     ks: tail.ks,
-    rankExponent: 1 / (alpha - 1),
-    p: refits.length > 0 ? (1 + refits.filter(({ ks }) => ks >= tail.ks).length) / (1 + refits.length) : null,
+    rankExponent: 1 / Math.max(0, alpha - 1),
+    p: distances.length > 0 ? (1 + distances.filter((ks) => ks >= tail.ks).length) / (1 + distances.length) : null,
+    comparisons: compareWithRivals(sample, tail, support),
     ...likelihoodScores(logLikelihood, xmin === undefined ? 2 : 1, size),
     converged: true,
-    warnings,
+    warnings: warningsAbout(tail, whole, support),
   };
 }
 
 /**
- * Clauset, Shalizi and Newman's fit of a power law to the largest values of a sample. Zeros are left out.
+ * Fits a power law to the largest values of a sample, tests it, and compares it with three other laws.
  *
- * @example fitPowerLaw(requestCounts(trace)).xmin
+ * The exponent is the likeliest, and xmin the one whose law lies closest to the values from there up. `p` is the
+ * share of samples from that law which fit their own law as badly. A high `p` alone does not show a power law,
+ * since others may fit as well: see `comparisons`. The method is that of Clauset, Shalizi and Newman,
+ * "Power-law distributions in empirical data" (2009).
+ *
+ * @param sample Independent values, in any order. Zeros are left out.
+ * @param options The law's ends, whether values are whole, and the bootstraps' size and seed.
+ * @throws InputError if a value is negative or no number, if an option is out of range, or if no tail has ten
+ * values that are not all equal.
+ * @example fitPowerLaw(requestCounts(trace), { xmax: 1000 }).comparisons.lognormal.favours
  */
 export function fitPowerLaw(sample: ArrayLike<number>, options: PowerLawOptions = {}): PowerLawFit {
-  knownOptions("fitPowerLaw", options, ["discrete", "xmin", "replicates", "seed"]);
+  knownOptions("fitPowerLaw", options, ["discrete", "xmin", "xmax", "replicates", "seed"]);
   const tally = Tally.of(sample, { whole: options.discrete ?? false });
   const discrete = options.discrete ?? tally.values.every(Number.isSafeInteger);
-  const xmin =
-    options.xmin === undefined
-      ? undefined
-      : discrete
-        ? integerIn("xmin", options.xmin, 1)
-        : numberIn("xmin", options.xmin, Number.MIN_VALUE);
+  checkLimits(options, discrete);
   return powerLawOf(tally, {
     discrete,
-    xmin,
+    xmin: options.xmin,
+    xmax: options.xmax,
     replicates: integerIn("--replicates", options.replicates ?? DEFAULT_REPLICATES, 0),
     seed: options.seed ?? 1,
   });

@@ -1,4 +1,5 @@
 import { Matrix, inverse } from "ml-matrix";
+import { marginFromHalves, type Pair } from "./halves.js";
 import type { OccupancyModel } from "./occupancy.js";
 import { findRoot } from "../root.js";
 import { cellWeight, derivatives, holding, information, maximise, type Optimum } from "./scoring.js";
@@ -11,7 +12,8 @@ export type Interval = [low: number, high: number | null];
 /**
  * How far an occupancy fit may be from the truth, if its family of laws is the right one. The
  * likelihood takes its cells as independent, which they are not, so the variance is Huber's sandwich
- * around their true covariance.
+ * around their true covariance. That takes requests as independent. Where the sample can be halved by
+ * client or by time, the halves give a second error that does not, and the larger of the two counts.
  */
 export class Uncertainty {
   /** How each coordinate moves with each cell. */
@@ -23,6 +25,8 @@ export class Uncertainty {
   constructor(
     private readonly model: OccupancyModel,
     private readonly optimum: Optimum,
+    /** The coordinates as fitted to the two halves of each halving. */
+    private readonly halves: readonly Pair<number[]>[] = [],
   ) {
     const { theta } = optimum;
     const expected = model.expected(theta);
@@ -48,11 +52,26 @@ export class Uncertainty {
     );
   }
 
+  /** How far the 95% interval of each such function must reach, to judge by the halves alone; 0 without any. */
+  marginsFromHalves(f: (theta: readonly number[]) => number[]): number[] {
+    const values = this.halves.map(([first, second]) => [f(first), f(second)]);
+    return f(this.optimum.theta).map((_, i) =>
+      marginFromHalves(values.map(([first, second]) => [first[i], second[i]])),
+    );
+  }
+
+  /** How far the 95% interval of each such function reaches on either side. */
+  margins(f: (theta: readonly number[]) => number[]): number[] {
+    const fromHalves = this.marginsFromHalves(f);
+    return this.standardErrors(f).map((error, i) => Math.max(Z_95 * error, fromHalves[i]));
+  }
+
   /**
    * The best fits at the two ends of a coordinate's profile-likelihood interval. This is for catalogs and
    * breakpoints, whose likelihood can be steep on one side and flat on the other. An end may be a bound.
+   * The search for each end starts with a step of at most `longestStep`.
    */
-  profile(index: number): number[][] {
+  profile(index: number, longestStep = 1): number[][] {
     const { model, optimum } = this;
     const centre = optimum.theta[index];
     const variance = this.covariance.get(index, index);
@@ -68,7 +87,7 @@ export class Uncertainty {
       Math.sqrt(Math.max(0, fitAt(value).deviance - optimum.deviance)) - limit;
     const end = (bound: number): number => {
       let inside = centre;
-      for (let reach = Math.min(1, 2.5 * Math.sqrt(variance)) + 1e-6; inside !== bound; reach *= 3) {
+      for (let reach = Math.min(longestStep, 2.5 * Math.sqrt(variance)) + 1e-6; inside !== bound; reach *= 3) {
         const next = bound > centre ? Math.min(bound, centre + reach) : Math.max(bound, centre - reach);
         if (shortfall(next) > 0) return findRoot(shortfall, inside, next, Math.abs(next - inside) / 30);
         inside = next;

@@ -9,15 +9,24 @@ const scale = (name: string, lambda: number): number => numberIn(name, lambda, N
 
 /**
  * The finite Zipf law: rank k has a probability in proportion to k^-alpha, for any alpha from 0.
- * With alpha above 1, a catalog of null has no end.
+ * With alpha above 1, a catalog of null has no end. Breslau and others (1999) found it in web requests.
+ * Sums over ranks use Euler and Maclaurin's formula, so the cost does not grow with the catalog.
  *
+ * @param parameters `alpha` from 0 to 50, and `catalog`, the number of objects.
+ * @throws InputError if either is out of range, or the catalog is null while alpha is at most 1.
  * @example zipf({ alpha: 0.8, catalog: 1e11 }).cdf(1e9) // 0.395
  */
 export function zipf({ alpha, catalog }: { alpha: number; catalog: number | null }): Law {
   return mandelbrot({ alpha, catalog, shift: 0 });
 }
 
-/** The Zipf-Mandelbrot law, (k + shift)^-alpha, whose head is flatter. */
+/**
+ * The Zipf-Mandelbrot law, (k + shift)^-alpha (Mandelbrot 1953). The first `shift` ranks or so are about equally popular.
+ *
+ * @param parameters `alpha` and `catalog` as for `zipf`, and a `shift` of at least 0.
+ * @throws InputError as `zipf` does, and for a negative shift.
+ * @example mandelbrot({ alpha: 1, shift: 1, catalog: 2 }).pmf(1) // 0.6
+ */
 export function mandelbrot({ alpha, shift, catalog }: { alpha: number; shift: number; catalog: number | null }): Law {
   if (catalog === null && alpha <= 1) throw new InputError("With alpha up to 1, the law needs a catalog size.");
   return lawOf([
@@ -30,7 +39,14 @@ export function mandelbrot({ alpha, shift, catalog }: { alpha: number; shift: nu
   ]);
 }
 
-/** The discrete Weibull law: the ranks above k have the share exp(-(k / lambda)^beta). It has no last rank. */
+/**
+ * The discrete Weibull law (Nakagawa and Osaki 1975): the ranks above k have the share exp(-(k / lambda)^beta).
+ * It has no last rank.
+ *
+ * @param parameters The shape `beta`, from 0.01 to 10, and the scale `lambda`: the ranks up to it draw 63% of requests.
+ * @throws InputError if either is out of range.
+ * @example weibull({ beta: 0.5, lambda: 100 }).cdf(100) // 0.632
+ */
 export function weibull({ beta, lambda }: { beta: number; lambda: number }): Law {
   return lawOf([discreteWeibullSegment(shape("beta", beta), Math.log(scale("lambda", lambda)))]);
 }
@@ -38,6 +54,11 @@ export function weibull({ beta, lambda }: { beta: number; lambda: number }): Law
 /**
  * The thesis's law (4.2.2): a Weibull density below rank k1, Zipf from k1 to k2, and another Weibull
  * density above. The pieces meet, unless `shares` gives the probability of each.
+ *
+ * @param parameters The head's shape and scale (`beta1`, `lambda1`), the waist's exponent (`alpha2`), the tail's
+ * shape and scale (`beta3`, `lambda3`), and the whole ranks `k1` and `k2`, with 2 <= k1 <= k2.
+ * @throws InputError if one is out of range, or `shares` is not three numbers that add up to 1.
+ * @example trimodal(fitCounts(counts).trimodal).cdf(1000)
  */
 export function trimodal(
   parameters: Record<"beta1" | "lambda1" | "alpha2" | "beta3" | "lambda3" | "k1" | "k2", number> & {

@@ -1,8 +1,8 @@
 import { massOf, type Segment } from "./segments.js";
 
 /** Gauss and Legendre's four points on [0, 1], and their weights. */
-const POINTS = [0.06943184420297371, 0.33000947820757187, 0.6699905217924281, 0.9305681557970262];
-const WEIGHTS = [0.17392742256872692, 0.32607257743127305, 0.32607257743127305, 0.17392742256872692];
+export const GAUSS_POINTS = [0.06943184420297371, 0.33000947820757187, 0.6699905217924281, 0.9305681557970262];
+export const GAUSS_WEIGHTS = [0.17392742256872692, 0.32607257743127305, 0.32607257743127305, 0.17392742256872692];
 
 /** How many ranks stand alone at least, and the rate below which all objects are taken as one lump. */
 export interface Resolution {
@@ -46,9 +46,9 @@ function addSegment(
     if (!(mean > leastRate)) return add((scale * sum(edge + 0.5, last)) / leastRate, leastRate);
     const slope = Math.abs(Math.log(mean / (scale * weight(edge * 1.01)))) / Math.log(1.01);
     const width = Math.min(end - at, 1.5, Math.max(1e-4, 1 / (slope * Math.max(1, Math.sqrt(mean) / 2))));
-    for (let i = 0; i < POINTS.length; i++) {
-      const x = Math.exp(at + width * POINTS[i]);
-      add(width * WEIGHTS[i] * x, scale * weight(x));
+    for (let i = 0; i < GAUSS_POINTS.length; i++) {
+      const x = Math.exp(at + width * GAUSS_POINTS[i]);
+      add(width * GAUSS_WEIGHTS[i] * x, scale * weight(x));
     }
     at += width;
   }
@@ -60,6 +60,13 @@ export function ratesOf(segments: readonly Segment[], requests: number, resoluti
   const scale = requests / segments.reduce((total, segment) => total + massOf(segment), 0);
   for (const segment of segments) addSegment(rates, segment, scale, resolution);
   const correction = requests / rates.rate.reduce((total, rate, i) => total + rate * rates.objects[i], 0);
+  // Unless a law jumps up between two pieces it is in order already, and a fit comes here thousands of times.
+  let isInOrder = true;
+  for (let i = 0; i < rates.rate.length; i++) {
+    rates.rate[i] *= correction;
+    if (i > 0 && rates.rate[i] > rates.rate[i - 1]) isInOrder = false;
+  }
+  if (isInOrder) return rates;
   const order = [...rates.rate.keys()].sort((a, b) => rates.rate[b] - rates.rate[a]);
-  return { objects: order.map((i) => rates.objects[i]), rate: order.map((i) => correction * rates.rate[i]) };
+  return { objects: order.map((i) => rates.objects[i]), rate: order.map((i) => rates.rate[i]) };
 }

@@ -24,6 +24,14 @@ export interface ChiSquareResult {
  * Pearson's test of counts against probabilities, or weights in proportion to them. The cells must
  * have been fixed before the data were seen. For counts sorted by size, use fitCounts.
  *
+ * The statistic is the sum over cells of (observed - expected)^2 / expected (Pearson 1900). Neighbouring cells
+ * are first pooled until each expects enough for the chi-square law to hold.
+ *
+ * @param observed The count in each cell.
+ * @param weights Each cell's probability under the law, on any scale.
+ * @param options How many parameters were fitted, and how far cells are pooled.
+ * @throws InputError if the lengths differ, a count is not whole, a cell of weight 0 has a count, or no degree of
+ * freedom is left.
  * @example chiSquareTest([315, 108, 101, 32], [9, 3, 3, 1]).p // 0.925
  */
 export function chiSquareTest(

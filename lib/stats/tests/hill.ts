@@ -63,7 +63,11 @@ function positive(sample: ArrayLike<number>, least: number): Tally {
 /**
  * The Hill statistic: the mean of log(x / the next largest) over the k largest values. It tends to 1/a
  * where P(X > x) falls as x^-a, so for the counts of a Zipf catalog it tends to the Zipf exponent.
+ * It is from Hill, "A simple general approach to inference about the tail of a distribution" (1975).
+ * The bands are exact for independent draws from a Pareto tail, where k times the statistic is a gamma variable.
  *
+ * @param sample Values in any order. Zeros are left out.
+ * @throws InputError if a value is negative or no number, or fewer than two are above 0.
  * @example hill([8, 4, 2, 1]).estimate // log 2 times 1, 1.5 and 2
  */
 export function hill(sample: ArrayLike<number>): HillResult {
@@ -100,6 +104,15 @@ export interface HillTestOptions {
  * Tests the tail of independent draws, such as sizes, by how the Hill statistic drifts with k. Neither
  * null distribution depends on any parameter, so both tests are exact. The counts of a catalog are not
  * independent draws: fitCounts has the tests for them.
+ *
+ * The statistic is Hill's for the largest third of the tail, over that for all of it. Under a power law it follows
+ * from a beta law; under a Weibull law it is compared with 1,999 simulated samples. The thesis (4.2.2) asks for
+ * such a test, and gives none.
+ *
+ * @param sample Independent values in any order. Zeros are left out.
+ * @param options The kind of tail to test, and how many values it holds.
+ * @throws InputError if there are under 100 values (21 with `k`), or too many of the largest are equal.
+ * @example hillTest(sizes, { tail: "zipf" }).p
  */
 export function hillTest(sample: ArrayLike<number>, options: HillTestOptions): TailTest {
   knownOptions("hillTest", options ?? {}, ["tail", "k", "seed"]);
