@@ -9,6 +9,7 @@ import { ranking } from "./ranking.js";
 
 const MOST_BARS = 30;
 const MOST_SERIES = 28;
+const MOST_POINTS = 4000;
 /** The columns that hold Unix seconds in this package's own rows. */
 const TIMES = ["time", "start", "firstTime", "lastTime"];
 const ISO_DATE = /^\d{4}-\d\d-\d\d([T ]\d\d:\d\d|$)/;
@@ -128,16 +129,20 @@ export function rows(objects: readonly object[], options: PlotOptions = {}): Fig
   if (kind === "bars") return asBars(all, x, splits, { title, subtitle, value: y });
   if (!isDate && !numeric.includes(x)) throw new InputError(`${x} holds text, so it can only be drawn as bars.`);
 
+  // A line is thinned by keeping its peaks, which would hollow out a cloud of points.
+  const stride = kind === "points" ? Math.ceil((all.length * columns.length) / MOST_POINTS) : 1;
+  const note = [subtitle, stride > 1 ? `one row in ${stride}` : ""].filter(Boolean).join(" · ");
   const placeOf = (row: Row): number | string => row[x] as number | string;
   const series = splits.map(({ name, column, rows: own }) => {
     const inOrder = own
       .filter((row) => isGiven(row[x]))
       .sort((a, b) => Number(placeOf(a) > placeOf(b)) - Number(placeOf(a) < placeOf(b)));
-    const places = inOrder.map((row) => (isSeconds ? formatTime(row[x] as number, "UTC", 1) : placeOf(row)));
-    return { name, x: places, y: inOrder.map((row) => numberAt(row, column)), style: kind };
+    const drawn = inOrder.filter((_, index) => index % stride === 0);
+    const places = drawn.map((row) => (isSeconds ? formatTime(row[x] as number, "UTC", 1) : placeOf(row)));
+    return { name, x: places, y: drawn.map((row) => numberAt(row, column)), style: kind };
   });
   const across: Axis = isDate
     ? { label: isSeconds ? `${x} (UTC)` : x, unit: "date" }
     : axisFor(all, [x], log.includes("x"));
-  return chart({ title, subtitle, x: across, panels: [{ y, series }] });
+  return chart({ title, subtitle: note, x: across, panels: [{ y, series }] });
 }
