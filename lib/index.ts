@@ -95,4 +95,5 @@ export { runNotebook, type RunOptions } from "./notebook/run.js";
 export { save } from "./notebook/save.js";
 export { show, type Showable } from "./notebook/show.js";
 export type { ReportResult } from "./report/page.js";
+export { placementFindings, policyFindings, sizingFindings } from "./report/size-findings.js";
 export { writeReport, type ReportOptions } from "./report/report.js";
