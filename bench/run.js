@@ -1,5 +1,6 @@
 // Runs cachescope beside its peers, checks that the answers agree, and prints medians: all benchmarks, or those named.
 import { capture } from "./capture.js";
+import { exploring } from "./exploring.js";
 import { fits } from "./fits.js";
 import { models, shards } from "./models.js";
 import { networks } from "./networks.js";
@@ -9,6 +10,6 @@ import { scaling } from "./scaling.js";
 import { speed } from "./speed.js";
 import { startup } from "./startup.js";
 
-const BENCHMARKS = { fits, models, shards, networks, capture, speed, memory, scaling, startup };
+const BENCHMARKS = { fits, models, shards, networks, exploring, capture, speed, memory, scaling, startup };
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS))
   await printTable(BENCHMARKS[name]());

@@ -39,6 +39,31 @@ export {
   type CacheabilityResult,
   type GroupStats,
 } from "./workload/cacheability.js";
+export {
+  compare,
+  comparePeriods,
+  type CompareOptions,
+  type ComparePeriodsOptions,
+  type Comparison,
+} from "./workload/compare.js";
+export {
+  objects,
+  totals,
+  type ObjectsOptions,
+  type ObjectsResult,
+  type TotalsOptions,
+  type TotalsResult,
+} from "./workload/totals.js";
+export { oneTimers, type OneTimersOptions, type OneTimersResult } from "./workload/views/one-timers.js";
+export {
+  popularityByAge,
+  type PopularityByAgeOptions,
+  type PopularityByAgeResult,
+} from "./workload/views/popularity-by-age.js";
+export { reuseTimes, type ReuseTimesResult } from "./workload/views/reuse-times.js";
+export { traffic, type TrafficOptions, type TrafficResult } from "./workload/views/traffic.js";
+export { sql, type SqlOptions, type SqlResult } from "./engines/sql/sql.js";
+export type { SqlParameters, SqlValue } from "./engines/sql/values.js";
 export { describeTrace, type TraceDescription } from "./workload/describe.js";
 export type { Identity } from "./workload/identity.js";
 export { jaccard, jaccardCoefficient, type JaccardOptions, type JaccardResult } from "./workload/jaccard.js";
@@ -86,6 +111,7 @@ export type { Bars } from "./figures/bars.js";
 export type { Chart } from "./figures/chart.js";
 export type { Contour } from "./figures/contour.js";
 export type { Figure } from "./figures/figure.js";
+export type { PlotOptions } from "./figures/rows.js";
 export * as figures from "./figures/index.js";
 export * as tables from "./tables/index.js";
 export type { Table } from "./tables/table.js";
@@ -93,7 +119,7 @@ export type { Table } from "./tables/table.js";
 export { fromDataFrame, toDataFrame, type DataFrameLike } from "./notebook/data-frame.js";
 export { runNotebook, type RunOptions } from "./notebook/run.js";
 export { save } from "./notebook/save.js";
-export { show, type Showable } from "./notebook/show.js";
+export { plot, show, type Showable } from "./notebook/show.js";
 export type { ReportResult } from "./report/page.js";
 export { placementFindings, policyFindings, sizingFindings } from "./report/size-findings.js";
 export { writeReport, type ReportOptions } from "./report/report.js";

@@ -4,6 +4,7 @@ import { InputError } from "../base/errors.js";
 import { packageVersion } from "../base/package.js";
 import { printable } from "../base/text.js";
 import { addCapture } from "./capture.js";
+import { addCompare } from "./compare.js";
 import { addConvert } from "./convert.js";
 import { addCooperate } from "./cooperate.js";
 import { addCurve } from "./curve.js";
@@ -19,6 +20,7 @@ import { addRun } from "./run.js";
 import { addSimulate } from "./simulate.js";
 import { addSize } from "./size.js";
 import { addSparkSetup } from "./spark-setup.js";
+import { addSql } from "./sql.js";
 import { addStats } from "./stats.js";
 import { addSynth } from "./synth.js";
 import { addTimescale } from "./timescale.js";
@@ -52,6 +54,8 @@ const program = new Command("cachescope")
 const analyses = [
   addReport,
   addStats,
+  addCompare,
+  addSql,
   addTimescale,
   addJaccard,
   addFit,
