@@ -15,8 +15,9 @@ async function run(
   flags: SharedFlags & Omit<JaccardOptions, "forward"> & { forward?: string },
 ): Promise<void> {
   const [{ jaccard, tables }, { analyse, print }] = await Promise.all([library(), import("./analyse.js")]);
-  const { describeDuration } = await import("../trace/time.js");
-  const options = { window: flags.window, lags: flags.lags, identity: flags.identity, tz: flags.tz };
+  const { jaccardFindings } = await import("../report/timing-findings.js");
+  const { window, lags, identity, tz, gaps, seed } = flags;
+  const options = { window, lags, identity, tz, gaps, seed };
   const forward = flags.forward?.split(",");
   const result = await analyse(
     files,
@@ -24,11 +25,10 @@ async function run(
     (trace) => jaccard(trace, { ...options, forward }),
     (probe) => jaccard(probe, options),
   );
-  const { period } = result;
-  const verdict = period
-    ? `The catalog comes back after about ${describeDuration(period.seconds)} (lag ${period.lag}).`
-    : "No period stands out.";
-  print(result, flags, { text: () => [tables.jaccard(result), verdict], csv: () => tables.jaccard(result) });
+  print(result, flags, {
+    text: () => [tables.jaccard(result), ...jaccardFindings(result)],
+    csv: () => tables.jaccard(result),
+  });
 }
 
 export function addJaccard(program: Command): void {
@@ -36,6 +36,7 @@ export function addJaccard(program: Command): void {
     .option("--window <duration>", "as in 15m or 1d (default: 1h)")
     .option("--lags <count>", "the largest lag, in windows (default: 168)", toNumber)
     .option("--identity <rule>", "id or size (default: id)")
+    .option("--gaps <rule>", "skip outages and stray times, trim stray times only, or keep both (default: trim)")
     .option("--forward <times>", "also compare the windows at these times with those that follow", addToList);
   withExample(withReadFlags(command), "access.log --lags 72 --forward 2024-03-04T08:00").action(run);
 }

@@ -4,11 +4,11 @@ import { analysisCommand, library, withExample, withReadFlags, type SharedFlags 
 
 async function run(files: string[], flags: SharedFlags & TimescaleOptions): Promise<void> {
   const [{ timescale, tables }, { analyse, print }] = await Promise.all([library(), import("./analyse.js")]);
-  const { cutoffSentence } = await import("../report/timing.js");
-  const { span, identity, tz } = flags;
-  const result = await analyse(files, flags, (trace) => timescale(trace, { span, identity, tz }));
+  const { timescaleFindings } = await import("../report/timing-findings.js");
+  const { span, identity, tz, gaps } = flags;
+  const result = await analyse(files, flags, (trace) => timescale(trace, { span, identity, tz, gaps }));
   print(result, flags, {
-    text: () => [tables.timescale(result), cutoffSentence(result)],
+    text: () => [tables.timescale(result), ...timescaleFindings(result)],
     csv: () => tables.timescale(result),
   });
 }
@@ -16,6 +16,7 @@ async function run(files: string[], flags: SharedFlags & TimescaleOptions): Prom
 export function addTimescale(program: Command): void {
   const command = analysisCommand(program, "timescale", "how savings grow with the window, and where they level off")
     .option("--span <duration>", "the longest window, in whole hours (default: 168h)")
-    .option("--identity <rule>", "id or size (default: id)");
+    .option("--identity <rule>", "id or size (default: id)")
+    .option("--gaps <rule>", "skip outages and stray times, trim stray times only, or keep both (default: skip)");
   withExample(withReadFlags(command), "logs/ --span 72h").action(run);
 }

@@ -1,7 +1,7 @@
 import { InputError } from "../base/errors.js";
 import { HOUR, describeDuration, formatTime } from "../trace/time.js";
 import type { JaccardResult } from "../workload/jaccard.js";
-import { chart, type Axis } from "./chart.js";
+import { chart, type Axis, type Series } from "./chart.js";
 import { sourceLine, type Figure } from "./figure.js";
 import { hourStep } from "./timescale.js";
 
@@ -12,22 +12,31 @@ function lagAxis({ windowSeconds }: JaccardResult, lags: number): Axis {
   return { label: `Lag (windows of ${describeDuration(windowSeconds)})` };
 }
 
-/** The autocorrelation of the catalog (thesis figure 4.3). Lag 0, which is always 100%, would flatten the rest and is left out. */
+/**
+ * The autocorrelation of the catalog (thesis figure 4.3), beside what volume alone gives.
+ * Lag 0, which is always 100%, would flatten the rest and is left out.
+ */
 export function jaccard(result: JaccardResult): Figure {
   const lags = result.lags.slice(1, result.lags.findLastIndex(({ pairs }) => pairs > 0) + 1);
   const edge = (sign: number): number[] =>
     lags.map(({ mean, sd }) => Math.min(1, Math.max(0, (mean ?? 0) + sign * (sd ?? 0))));
   const series = {
-    name: "Mean",
+    name: "Measured",
     x: lags.map(({ lag }) => lag),
     y: lags.map(({ mean }) => mean),
     band: { low: edge(-1), high: edge(1) },
+  };
+  const volumeAlone: Series = {
+    name: "From volume alone (requests shuffled)",
+    x: series.x,
+    y: lags.map(({ lag }) => result.volumeAlone[lag]),
+    style: "dashed",
   };
   return chart({
     title: "How alike the catalogs of two windows are",
     subtitle: sourceLine(result, "from lag 1", "band: one standard deviation"),
     x: lagAxis(result, lags.length),
-    panels: [{ y: SIMILARITY, series: [series] }],
+    panels: [{ y: SIMILARITY, series: [series, volumeAlone] }],
   });
 }
 

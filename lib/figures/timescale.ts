@@ -45,11 +45,11 @@ export function timescale(result: TimescaleResult, options: { ratio?: Ratio } = 
   });
 }
 
-/** The hours that each ratio takes to come near its plateau (thesis figure 4.2c). */
+/** The hours that each ratio takes to come near its value at the full span (thesis figure 4.2c). */
 export function timescaleReach(result: TimescaleResult): Figure {
   const subtitle = sourceLine(
     result,
-    `plateau at ${counted(result.spanHours, "hour")}`,
+    ...(result.hasPlateau ? [] : ["no plateau, so these follow the span"]),
     "whiskers: one standard deviation",
   );
   return {
@@ -67,8 +67,8 @@ export function timescaleReach(result: TimescaleResult): Figure {
       marker: { color: COLOURS[index] },
     })),
     layout: {
-      ...baseLayout("Hours to come near the plateau", subtitle),
-      xaxis: { ...AXIS_STYLE, type: "category", title: { text: "Share of the plateau" } },
+      ...baseLayout(`Hours to come near the value at ${counted(result.spanHours, "hour")}`, subtitle),
+      xaxis: { ...AXIS_STYLE, type: "category", title: { text: "Share of that value" } },
       yaxis: {
         ...AXIS_STYLE,
         title: { text: "Length of the window (hours)" },

@@ -22,6 +22,17 @@ interface Candidate {
   sharpness: number;
 }
 
+/** The points up to the first that has too few pairs for a spread. */
+function measuredPoints(lags: readonly Point[]): readonly Point[] {
+  const firstGap = lags.findIndex(({ pairs }) => pairs < 2);
+  return firstGap < 0 ? lags : lags.slice(0, firstGap);
+}
+
+function typicalSdOf(points: readonly Point[]): number {
+  return median(points.slice(1).map(({ sd }) => sd ?? 0));
+}
+
+/** How far the multiples of `period` stand out, if they do by more than `threshold` standard errors. */
 function examine(
   points: readonly Point[],
   period: number,
@@ -54,13 +65,12 @@ function examine(
  * compete, since every odd multiple of a period passes too.
  */
 export function dominantPeriod(lags: readonly Point[]): number | null {
-  const firstGap = lags.findIndex(({ pairs }) => pairs < 2);
-  const points = firstGap < 0 ? lags : lags.slice(0, firstGap);
+  const points = measuredPoints(lags);
   const longest = Math.floor((points.length - 1) / 2);
   if (longest < 2) return null;
 
   const threshold = jStat.normal.inv(1 - FALSE_ALARM / longest, 0, 1);
-  const typicalSd = median(points.slice(1).map(({ sd }) => sd ?? 0));
+  const typicalSd = typicalSdOf(points);
   const candidates = Array.from(
     { length: longest - 1 },
     (_, i) => examine(points, i + 2, threshold, typicalSd) ?? [],
@@ -71,4 +81,25 @@ export function dominantPeriod(lags: readonly Point[]): number | null {
   const score = ({ rise, sharpness }: Candidate): number => rise + sharpness;
   return strong.filter(({ period }) => period < 1.5 * strong[0].period).reduce((a, b) => (score(b) > score(a) ? b : a))
     .period;
+}
+
+/**
+ * Whether a period is still there once each point is divided by what volume alone would give. It must pass the
+ * same test as before. Dividing, unlike subtracting, leaves no rhythm in a catalog that merely drifts, whose
+ * curve is that of volume times a slow decay.
+ */
+export function isBeyondVolume(
+  lags: readonly Point[],
+  volumeAlone: readonly (number | null)[],
+  period: number,
+): boolean {
+  const points = measuredPoints(lags).map(({ mean, sd, pairs }, lag): Point => {
+    const base = volumeAlone[lag] ?? 0;
+    // Where volume alone gives nothing in common, as between a day and an empty night, the catalog has no say.
+    return base > 0 ? { mean: (mean ?? 0) / base, sd: (sd ?? 0) / base, pairs } : { mean: null, sd: null, pairs };
+  });
+  const known = points.slice(1).flatMap(({ mean }) => mean ?? []);
+  if (known.length === 0) return false;
+  const filled = points.map((point) => ({ ...point, mean: point.mean ?? median(known) }));
+  return examine(filled, period, jStat.normal.inv(1 - FALSE_ALARM, 0, 1), typicalSdOf(points)) !== undefined;
 }

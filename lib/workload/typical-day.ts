@@ -1,7 +1,7 @@
 import { filterTrace } from "../trace/filter.js";
-import { HOUR } from "../trace/time.js";
 import type { Trace } from "../trace/trace.js";
 import { namedWindows } from "../trace/windows.js";
+import { coveredHours } from "./covered.js";
 
 /** A trace shorter than this is not taken apart into days. */
 export const SEVERAL_DAYS_HOURS = 47;
@@ -14,7 +14,7 @@ export interface Day {
 
 /** The days of a trace, busiest first; none if it is short or has no times. */
 export function busiestDays(trace: Trace, tz: string): Day[] {
-  if (!trace.time || !(trace.time[trace.length - 1] - trace.time[0] >= SEVERAL_DAYS_HOURS * HOUR)) return [];
+  if (coveredHours(trace, "trim") < SEVERAL_DAYS_HOURS) return [];
   const { starts, rows } = namedWindows(trace, "1d", tz);
   const days = starts.map((start, day): Day => ({
     start: start as number,

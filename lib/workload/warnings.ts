@@ -2,6 +2,7 @@ import { counted } from "../base/text.js";
 import { HEADERS_COUNTED, hasChoice, type InputAccount } from "../trace/account.js";
 import type { Batch } from "../trace/batch.js";
 import { UNKNOWN_TOTAL, type Trace } from "../trace/trace.js";
+import { detectionOf } from "./anomalies/detect.js";
 import type { Identity } from "./identity.js";
 
 /** Counts of the requests for which a log lacks what some identity needs. Those of several logs add up. */
@@ -37,6 +38,13 @@ export function addRangeFaults(a: RangeFaults, b: RangeFaults): RangeFaults {
   };
 }
 
+function sampleWarning(share: number): string {
+  return (
+    `The log is a sample of ${Number((100 * share).toPrecision(3))}% of the requests. Sampling hides repeats, so its ` +
+    "cacheability and savings are lower bounds, and cache sizes and timescales hold for the sample alone."
+  );
+}
+
 /** What reading warned of, and what the log lacks for this identity. It needs no trace, so any engine can call it. */
 export function inputWarnings(
   input: InputAccount,
@@ -66,10 +74,21 @@ export function inputWarnings(
   }
   if (identity !== "id" && !hasTotals && hasChoice(input, HEADERS_COUNTED))
     warnings.push("The log's bytes include headers, whose length varies, so one object can pass for several sizes.");
+  if (input.sampled !== undefined) warnings.push(sampleWarning(input.sampled));
   return warnings;
 }
 
 /** The input's warnings, and those on what the log lacks for this identity. */
-export function warningsFor(trace: Trace, identity: Identity, followsRanges?: boolean): string[] {
+export function warningsWithoutAnomalies(trace: Trace, identity: Identity, followsRanges?: boolean): string[] {
   return inputWarnings(trace.input, countRangeFaults(trace), identity, followsRanges);
+}
+
+/** The warnings that every analysis of a trace gives: the input's, what the log lacks, and what distorts it. */
+export function warningsFor(trace: Trace, identity: Identity, followsRanges = identity === "ranges"): string[] {
+  const { anomalies, repeatsAreFragments } = detectionOf(trace);
+  const misleading = anomalies.filter(({ kind }) => !(kind === "repeats" && repeatsAreFragments && followsRanges));
+  return [
+    ...warningsWithoutAnomalies(trace, identity, followsRanges),
+    ...misleading.map(({ effect, advice }) => `${effect} ${advice}`),
+  ];
 }

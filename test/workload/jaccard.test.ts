@@ -41,7 +41,11 @@ test.each([3, 7, 24, 50])("a catalog that returns every %i hours has that period
   const rows = Array.from({ length: 400 }, (_, hour) =>
     [0, 1].map((ahead) => ({ time: 3600 * hour, object: ahead ? "always" : hour % period })),
   );
-  expect(jaccard(traceFromRows(rows.flat())).period).toEqual({ lag: period, seconds: 3600 * period });
+  expect(jaccard(traceFromRows(rows.flat())).period).toEqual({
+    lag: period,
+    seconds: 3600 * period,
+    beyondVolume: true,
+  });
 });
 
 test("workloads without a rhythm have no period", () => {

@@ -1,0 +1,27 @@
+import { seededRandom } from "../../base/random.js";
+
+/**
+ * Up to `count` rows in rising order, one at random from each of as many equal parts of a trace; all rows of a
+ * short one. Detectors look at these first, so that a log with nothing wrong costs the same whatever its length.
+ * An even stride could fall in step with a poller.
+ */
+export function probeRows(length: number, count: number): Uint32Array {
+  if (length <= count) return Uint32Array.from({ length }, (_, row) => row);
+  const random = seededRandom(1);
+  const firstOfPart = (part: number): number => Math.floor((part * length) / count);
+  return Uint32Array.from({ length: count }, (_, part) => {
+    const first = firstOfPart(part);
+    return first + Math.floor(random() * (firstOfPart(part + 1) - first));
+  });
+}
+
+/** The rows of each key, the keys with most rows first. */
+export function rowsByKey(rows: Iterable<number>, keyOf: (row: number) => number): [key: number, rows: number[]][] {
+  const groups = new Map<number, number[]>();
+  for (const row of rows) {
+    const group = groups.get(keyOf(row));
+    if (group) group.push(row);
+    else groups.set(keyOf(row), [row]);
+  }
+  return [...groups].sort(([, a], [, b]) => b.length - a.length);
+}
