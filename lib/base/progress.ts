@@ -21,6 +21,13 @@ export function drawProgressWith(opener: () => ProgressView | undefined): void {
   openView = opener;
 }
 
+let watchForStop: () => () => boolean = () => () => false;
+
+/** Lets a notebook's interrupt end long work. `watch` is called as a task starts, and returns the test for that task. */
+export function stopTasksWith(watch: () => () => boolean): void {
+  watchForStop = watch;
+}
+
 function bar(fraction: number): string {
   if (Number.isNaN(fraction)) return "";
   const done = Math.min(1, fraction);
@@ -28,12 +35,17 @@ function bar(fraction: number): string {
   return `[${"#".repeat(filled)}${".".repeat(BAR_WIDTH - filled)}] ${Math.floor(100 * done)}% `;
 }
 
-/** Starts a task. Nothing is drawn for one that ends within half a second. */
+/** Starts a task. Nothing is drawn for one that ends within half a second. `update` throws after an interrupt. */
 export function startTask(label: string): Task {
   let nextDraw = Date.now() + QUIET_MILLISECONDS;
   let view: ProgressView | undefined;
+  const mustStop = watchForStop();
   return {
     update(fraction, detail) {
+      if (mustStop()) {
+        view?.clear();
+        throw new Error(`${label} was interrupted.`);
+      }
       const now = Date.now();
       if (now < nextDraw) return;
       nextDraw = now + REDRAW_MILLISECONDS;

@@ -3,6 +3,7 @@ import { marked } from "marked";
 import { escapeHtml, printable } from "../base/text.js";
 import type { Figure } from "../figures/figure.js";
 import { documentHtml, figureHtml, type PageData } from "../report/html.js";
+import { PLOTLY_TYPE, forPage } from "./any-width.js";
 import { sourceOf, type Notebook, type NotebookCell, type Output } from "./ipynb.js";
 
 const joined = (text: unknown): string => [text ?? []].flat().join("");
@@ -11,8 +12,7 @@ const preformatted = (text: string): string =>
 
 function outputHtml({ text, data }: Output, page: PageData): string {
   const forms = (data ?? {}) as Record<string, unknown>;
-  if (forms["application/vnd.plotly.v1+json"])
-    return figureHtml(forms["application/vnd.plotly.v1+json"] as Figure, page);
+  if (forms[PLOTLY_TYPE]) return figureHtml(forPage(forms[PLOTLY_TYPE] as Figure), page);
   if (forms["text/html"]) return `<div class="scroll" tabindex="0">${joined(forms["text/html"])}</div>`;
   if (forms["image/png"]) return `<img alt="" src="data:image/png;base64,${escapeHtml(joined(forms["image/png"]))}">`;
   return preformatted(joined(text ?? forms["text/plain"]));

@@ -1,5 +1,5 @@
 import { spawn, type ChildProcess } from "node:child_process";
-import { createHmac, randomUUID } from "node:crypto";
+import { randomUUID } from "node:crypto";
 import { once } from "node:events";
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer, type AddressInfo } from "node:net";
@@ -9,15 +9,15 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { Dealer, Subscriber } from "zeromq";
 import { cleanUpOnExit } from "../base/cleanup.js";
 import { packagePath } from "../base/package.js";
+import { decode, encode, newHeader, type Content } from "./kernel/wire.js";
 
 const LOOPBACK = "127.0.0.1";
-const DELIMITER = "<IDS|MSG>";
 const CHANNELS = ["shell", "iopub", "control", "stdin", "hb"] as const;
 
 /** A message of Jupyter's protocol, version 5.3. */
 export interface Message {
   type: string;
-  parent: string;
+  parent?: string;
   content: Record<string, unknown>;
 }
 
@@ -27,12 +27,6 @@ async function freePorts(count: number): Promise<number[]> {
   const ports = servers.map((server) => (server.address() as AddressInfo).port);
   await Promise.all(servers.map((server) => once(server.close(), "close")));
   return ports;
-}
-
-function decode(frames: Buffer[]): Message {
-  const at = frames.findIndex((frame) => frame.toString() === DELIMITER);
-  const [header, parent, , content] = frames.slice(at + 2, at + 6).map((frame) => JSON.parse(frame.toString()));
-  return { type: header.msg_type, parent: parent.msg_id, content };
 }
 
 /** A kernel in a child process, spoken to as Jupyter would, on loopback and with signed messages. */
@@ -93,6 +87,11 @@ export class KernelClient {
     }
   }
 
+  /** Stops the running cell, as Jupyter's stop button does. */
+  interrupt(): void {
+    this.child.kill("SIGINT");
+  }
+
   stop(): void {
     this.release();
     this.child.kill("SIGKILL");
@@ -101,22 +100,16 @@ export class KernelClient {
     rmSync(this.folder, { recursive: true, force: true });
   }
 
-  private async send(type: string, content: object): Promise<string> {
-    const header = {
-      msg_id: randomUUID(),
-      session: this.session,
-      username: "cachescope",
-      date: new Date(),
-      msg_type: type,
-      version: "5.3",
-    };
-    const parts = [header, {}, {}, content].map((part) => JSON.stringify(part));
-    await this.shell.send([DELIMITER, createHmac("sha256", this.key).update(parts.join("")).digest("hex"), ...parts]);
+  private async send(type: string, content: Content): Promise<string> {
+    const header = newHeader(type, this.session);
+    await this.shell.send(encode(this.key, { route: [], header, parent: {}, content }));
     return header.msg_id;
   }
 
   private async receive(socket: Dealer | Subscriber): Promise<Message> {
-    return decode(await Promise.race([socket.receive(), this.died]));
+    const message = decode(this.key, await Promise.race([socket.receive(), this.died]));
+    if (!message) throw new Error("The kernel sent a message with a wrong signature.");
+    return { type: message.header.msg_type, parent: message.parent.msg_id, content: message.content };
   }
 
   private async replyTo(id: string): Promise<Message["content"]> {

@@ -16,8 +16,11 @@ export class OutputCollector {
 
   readonly add = ({ type, content }: Message): void => {
     if (type === "stream") this.addText(String(content.name), String(content.text));
-    if (type !== "display_data" && type !== "update_display_data") return;
+    if (!["display_data", "update_display_data", "execute_result"].includes(type)) return;
     const { data, metadata = {}, transient } = content as unknown as Display;
+    // Programs that read our notebooks expect a plain last value among the printed text.
+    if (type === "execute_result" && Object.keys(data).length === 1)
+      return this.addText("stdout", `${data["text/plain"]}\n`);
     if (metadata[PROGRESS_KEY]) return this.onProgress(String(data["text/plain"]));
     if (type === "update_display_data")
       return void Object.assign(this.displays.get(transient?.display_id ?? "") ?? {}, { data, metadata });

@@ -38,7 +38,7 @@ test("in a cell, the bar is redrawn in place and is not saved", async () => {
       collector.add(message);
     })
     .finally(() => kernel.stop());
-  expect(types).toEqual(["display_data", "update_display_data", "update_display_data"]);
+  expect(types).toEqual(["execute_input", "display_data", "update_display_data", "update_display_data"]);
   expect(lines).toEqual([expect.stringMatching(/ 0% Generating/), expect.stringMatching(/ 65% Generating/), ""]);
   expect(outputs).toEqual([]);
 });

@@ -54,3 +54,14 @@ test("nbclient reports a cell's real error", () => {
   const { executed, stderr } = execute({ ...stored, cells: [cell] });
   expect([executed, stderr]).toEqual([false, expect.stringMatching(/CellExecutionError[^]*RangeError: the cause/)]);
 });
+
+test("the kernel passes jupyter_kernel_test", () => {
+  const cwd = folder();
+  const env = { ...process.env, JUPYTER_DATA_DIR: cwd };
+  expect(cachescope(["kernel"], { env }).status).toBe(0);
+  const script = packagePath("test/system/kernel_protocol.py");
+  const { status, stderr } = spawnSync(PYTHON, [script], { cwd, env, encoding: "utf8" });
+  expect(status, stderr).toBe(0);
+  // The kernel has no pager, and no way for a cell to clear its output.
+  expect(stderr.match(/^test_\w+(?=.* \.\.\. skipped)/gm)).toEqual(["test_clear_output", "test_pager"]);
+});

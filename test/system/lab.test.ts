@@ -42,6 +42,8 @@ test("with no Jupyter, lab installs one, and in it a notebook runs, draws and co
   const site = `http://127.0.0.1:${port}`;
   expect([hostname, (await globalThis.fetch(`${site}/api/contents`)).status]).toEqual(["127.0.0.1", 403]);
 
+  expect(await (await globalThis.fetch(`${site}/custom/custom.css?token=${token}`)).text()).toContain("plot-img");
+
   const { metadata } = JSON.parse(readFileSync(join(cwd, "notebooks/00-your-trace.ipynb"), "utf8"));
   const cells = CELLS.map((source) => ({
     cell_type: "code",
@@ -63,10 +65,20 @@ test("with no Jupyter, lab installs one, and in it a notebook runs, draws and co
   await page.getByText(/\[#+\.+\] \d+% Simulating/).waitFor();
   await page.locator(".jp-OutputArea-executeResult, .jp-OutputArea-output").getByText("48", { exact: true }).waitFor();
   expect(await page.locator(".jp-OutputArea table tbody tr").count()).toBe(5);
+  const overflows = () =>
+    page.$$eval(".jp-RenderedPlotly", (all) => all.map((figure) => figure.scrollWidth > figure.clientWidth));
+  const expectToFit = async () => {
+    for (const width of [800, 1900, 1300]) {
+      await page.setViewportSize({ width, height: 1600 });
+      await expect.poll(overflows, { timeout: 20_000 }).toEqual([false]);
+    }
+  };
+  await expectToFit();
   // plotly's renderer shows the picture until the pointer enters it.
   await page.locator("img.plot-img").hover({ force: true });
   await page.locator(".js-plotly-plot .nsewdrag").first().hover({ force: true });
   await page.locator(".hovertext").first().waitFor();
+  await expectToFit();
 
   await page.locator(".jp-Cell .cm-content").last().click();
   await page.keyboard.type("cs.simu");
