@@ -1,5 +1,6 @@
 import type { CaptureSummary } from "../trace/traffic.js";
 import type { Lookups } from "./protocols/dns.js";
+import type { Unopened } from "./protocols/unopened.js";
 import type { Output } from "./records.js";
 
 /** What the probe holds at most. Past a limit it gives up on some data, and counts that. */
@@ -15,6 +16,10 @@ export const LIMITS = {
   requests: 1000,
   /** IP datagrams of which some fragments have come. */
   datagrams: 256,
+  /** One inside another. */
+  tunnels: 8,
+  /** How far into a ClientHello the server's name is looked for, and how far into a connection a ClientHello. */
+  helloBytes: 1 << 14,
 };
 
 /** What the layers of one probe share. */
@@ -22,6 +27,7 @@ export interface Context {
   output: Output;
   summary: CaptureSummary;
   lookups?: Lookups;
+  unopened: Unopened;
   /** Counts against `LIMITS.allHeldBytes`. */
   heldBytes: number;
 }

@@ -16,6 +16,8 @@ export interface FlowRecord {
   id: number;
   /** What it carries, or `?`. */
   protocol: string;
+  /** The name that a TLS, DTLS or QUIC client asked for, or nothing. */
+  serverName: string;
   client: Endpoint;
   server: Endpoint;
   startTime: number;
@@ -67,9 +69,20 @@ export interface DnsRecord {
   reply?: DnsMessage;
 }
 
+/** The packets of one minute that belong to no flow, and carry something of one name that is not opened. */
+export interface UnopenedRecord {
+  name: string;
+  time: number;
+  packets: number;
+  bytes: number;
+}
+
 export interface Output {
   tcp(flow: FlowRecord): void;
   udp(flow: FlowRecord): void;
   http(record: HttpRecord): void;
   dns(record: DnsRecord): void;
+  unopened?(record: UnopenedRecord): void;
+  /** How the server of an encrypted flow may be shown. Default: by its name, or else by its plain address. */
+  serverOf?(flow: FlowRecord): string;
 }

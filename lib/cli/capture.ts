@@ -1,7 +1,9 @@
+import { isIP } from "node:net";
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
 import { counted, printable } from "../base/text.js";
 import type { CaptureOptions } from "../engines/capture.js";
+import { unseenTraffic } from "../tables/capture.js";
 import { describeTraffic } from "../trace/traffic.js";
 import { library, toNumber, withExample, withOutputFlags, type SharedFlags } from "./options.js";
 
@@ -21,16 +23,19 @@ async function run(files: string[], { json, csv, config, ...flags }: Flags, comm
     config === undefined ? { settings: {} as Record<string, unknown>, warnings: [] } : await readCaptureConfig(config);
   const typed = Object.entries(flags).filter(([name]) => command.getOptionValueSource(name) === "cli");
   if (files.length === 0 && input === undefined) throw new InputError("Name a capture, or - for standard input.");
-  const options = { out: ".", ...settings, ...Object.fromEntries(typed), signal: stopper.signal };
+  const options: CaptureOptions = { out: ".", ...settings, ...Object.fromEntries(typed), signal: stopper.signal };
   const result = await capture(files.length > 0 ? files : String(input), options);
   result.warnings.unshift(...warnings);
+  const hashesServers = options.anonymize !== false && result.traffic.servers.some(({ server }) => isIP(server));
   print(
     result,
     { json, csv },
     {
       text: () => [
         tables.capture(result),
-        ...(result.traffic.connections > 0 ? [describeTraffic(result.traffic)] : []),
+        ...unseenTraffic(result.traffic),
+        ...(hashesServers ? ["A server without a name is shown by its hashed address, as in the logs."] : []),
+        ...(result.traffic.bytes > 0 ? [describeTraffic(result.traffic)] : []),
         `Wrote ${counted(result.files.length, "log")} to ${printable(result.out)}.`,
       ],
       csv: () => tables.capture(result),

@@ -14,7 +14,7 @@ import { SlotFiles } from "../writers/slot-files.js";
 import { parseDuration } from "../trace/time.js";
 import { captureWarnings, type CaptureSummary, type Traffic } from "../trace/traffic.js";
 
-const LOG_NAME = /^log_(tcp|http|udp|dns)_complete/;
+const LOG_NAME = /^log_(tcp|http|udp|dns|encrypted|unopened)_complete/;
 
 /** What `capture` takes. */
 export interface CaptureOptions extends ProbeOptions, LineOptions {
@@ -70,7 +70,8 @@ async function prepare(out: string, isLive: boolean): Promise<void> {
 }
 
 /**
- * Turns packets into the four logs of the thesis's probe. From files, the logs appear when all is read.
+ * Turns packets into the four logs of the thesis's probe, and logs of any encrypted or unopened traffic.
+ * From files, the logs appear when all is read.
  * From a pipe they grow as the packets come, beside any earlier ones.
  *
  * @example await capture("tap.pcap.gz", { out: "logs", slot: "1h" })

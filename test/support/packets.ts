@@ -150,3 +150,26 @@ export const reply = (length, status = 200, headers = "") =>
 export const whole = (length, ...rest) => reply(length, ...rest) + "x".repeat(length);
 export const chunked = (...sizes) =>
   `HTTP/1.1 200 OK\r\nTransfer-Encoding: gzip, chunked\r\n\r\n${sizes.map((size) => `${size.toString(16)};a=b\r\n${"x".repeat(size)}\r\n`).join("")}0\r\nA: b\r\n\r\n`;
+
+const sized = (lengthBytes, ...parts) => {
+  const body = join(...parts);
+  return join(u32(body.length).subarray(4 - lengthBytes), body);
+};
+
+/** A ClientHello of RFC 8446, in which `padding` bytes of another extension stand before the name. */
+export function clientHello(name, { padding = 0, cookie = undefined } = {}) {
+  const serverName = name ? [u16(0), sized(2, sized(2, hex("00"), sized(2, Buffer.from(name, "latin1"))))] : [];
+  const start = [
+    hex("0303"),
+    Buffer.alloc(32, 7),
+    sized(1, Buffer.alloc(32, 9)),
+    ...(cookie ? [sized(1, cookie)] : []),
+  ];
+  const extensions = sized(2, u16(51), sized(2, Buffer.alloc(padding)), serverName, hex("002b 0003 020304"));
+  return join(hex("01"), sized(3, start, sized(2, hex("1301 1302")), hex("01 00"), extensions));
+}
+
+export const cut = (data, size) =>
+  Array.from({ length: Math.ceil(data.length / size) }, (_, i) => data.subarray(i * size, (i + 1) * size));
+export const tlsRecords = (message, size = 1 << 14) =>
+  join(cut(message, size).map((part) => join(hex("16 0301"), sized(2, part))));

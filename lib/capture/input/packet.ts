@@ -16,6 +16,18 @@ export class Packet {
   addressWords = 1;
   sourcePort = 0;
   destinationPort = 0;
+  /** TCP's flags and numbers. */
+  flags = 0;
+  sequence = 0;
+  ack = 0;
+  /** A hash of the tunnels around the packet that is the same in both directions, or 0 outside any. */
+  tunnel = 0;
+  /** The same, with what holds for this direction alone, as GTP's tunnel id does. */
+  lane = 0;
+  /** Whether a mirror may have cut the packet short, so that only its IP header knows its length. */
+  mayBeCut = false;
+  /** The name of what the packet carries, where a layer cannot open that. */
+  unopened = "";
 }
 
 export const u16 = (data: Buffer, at: number): number => (data[at] << 8) | data[at + 1];

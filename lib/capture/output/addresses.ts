@@ -1,7 +1,7 @@
 import { createHmac } from "node:crypto";
 import ipaddr from "ipaddr.js";
 import { addressWords } from "../protocols/dns.js";
-import type { Endpoint } from "../records.js";
+import type { Endpoint, FlowRecord } from "../records.js";
 
 const MOST_REMEMBERED = 1 << 16;
 
@@ -44,6 +44,14 @@ export class Addresses {
       (this.salt !== undefined && /^(?:\[([\da-f:.]+)\]|(\d+\.\d+\.\d+\.\d+))(:\d*)?$/i.exec(text)) || [];
     if (!(v6 ?? v4) || !ipaddr.isValid(v6 ?? v4)) return text;
     return (v6 ? `[${this.ip(addressWords(v6))}]` : this.ip(addressWords(v4))) + port;
+  }
+
+  /** A flow's server, by its name if the client gave one. Against the rules, some give an address as the name. */
+  server({ serverName, server }: FlowRecord): string {
+    if (serverName === "") return this.ip(server.address);
+    return serverName.includes(":") && ipaddr.IPv6.isValid(serverName)
+      ? this.ip(addressWords(serverName))
+      : this.host(serverName);
   }
 
   private hidden(bytes: Buffer): Buffer {

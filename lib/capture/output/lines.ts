@@ -8,7 +8,8 @@ import { Addresses } from "./addresses.js";
 import { fnv1a64 } from "./fnv.js";
 
 export const LOGS = ["tcp", "http", "udp", "dns"] as const;
-export type LogName = (typeof LOGS)[number];
+/** The last two are our own. side-logs.ts spells them, and reads them back. */
+export type LogName = (typeof LOGS)[number] | "encrypted" | "unopened";
 
 /** The headers that have a bit, from the lowest up. The thesis does not give its own list. */
 const CLIENT_HEADERS =
@@ -143,16 +144,14 @@ export function lineOutput(
   const addresses = new Addresses(
     options.anonymize === false ? undefined : (options.salt ?? randomBytes(32).toString("hex")),
   );
+  const writeFlow = (log: LogName, flow: FlowRecord, times: number[]): void => {
+    const { startTime, endTime } = flow;
+    write(log, flowLine(flow, addresses, times), startTime, endTime);
+  };
   return {
-    tcp: (flow) =>
-      write(
-        "tcp",
-        flowLine(flow, addresses, [flow.startTime, flow.handshakeTime, flow.endTime]),
-        flow.startTime,
-        flow.endTime,
-      ),
-    udp: (flow) =>
-      write("udp", flowLine(flow, addresses, [flow.startTime, flow.endTime]), flow.startTime, flow.endTime),
+    tcp: (flow) => writeFlow("tcp", flow, [flow.startTime, flow.handshakeTime, flow.endTime]),
+    udp: (flow) => writeFlow("udp", flow, [flow.startTime, flow.endTime]),
+    serverOf: (flow) => addresses.server(flow),
     http(record) {
       const { request, reply, bodyEndTime } = record;
       write("http", httpLine(record, addresses, options), request.time, bodyEndTime || (reply ?? request).time);

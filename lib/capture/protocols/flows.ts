@@ -4,6 +4,7 @@ import type { Packet } from "../input/packet.js";
 import type { Endpoint, FlowRecord } from "../records.js";
 
 export const UNKNOWN_PROTOCOL = "?";
+const MOST_LANES = 16;
 
 function macAt({ frame }: Packet, at: number): number {
   return at < 0 ? 0 : frame.readUIntBE(at, 6);
@@ -40,6 +41,10 @@ export abstract class Flow implements FlowRecord {
   private clientSide = 0;
   readonly id: number;
   protocol = UNKNOWN_PROTOCOL;
+  serverName = "";
+  /** The tunnel of its first packet, and the lanes of all. A flow that was never in a tunnel has no list. */
+  readonly tunnel: number;
+  private lanes: number[] | undefined;
   client: Endpoint;
   server: Endpoint;
   readonly startTime: number;
@@ -62,6 +67,8 @@ export abstract class Flow implements FlowRecord {
     this.server = endpointOf(packet, 4, packet.destinationPort, packet.destinationMac);
     this.startTime = this.endTime = packet.time;
     this.hash = hashOf(packet);
+    this.tunnel = packet.tunnel;
+    this.lanes = packet.lane === 0 ? undefined : [packet.lane];
   }
 
   /** 0 for a packet of the side that sent first, 1 for one of the other side, and -1 for one of another flow. */
@@ -85,6 +92,22 @@ export abstract class Flow implements FlowRecord {
   isFromClient(packet: Packet): boolean {
     return this.sideOf(packet) === this.clientSide;
   }
+
+  hasLane(lane: number): boolean {
+    return this.lanes ? this.lanes.includes(lane) : lane === 0;
+  }
+
+  addLane(lane: number): void {
+    this.lanes = [...(this.lanes ?? [0]), lane].slice(-MOST_LANES);
+  }
+
+  /** Whether the side that sent this packet has sent none before. */
+  awaits(packet: Packet): boolean {
+    return (this.isFromClient(packet) ? this.client : this.server).packets === 0;
+  }
+
+  /** Whether a packet with the flow's addresses and ports belongs to it, though it came through another tunnel. */
+  abstract continuesWith(packet: Packet): boolean;
 
   private hasAddresses(packet: Packet, side: number): boolean {
     const word = side === this.clientSide ? 0 : 4;
@@ -119,13 +142,33 @@ export class FlowTable<F extends Flow> {
   ) {}
 
   find(packet: Packet): F | undefined {
-    for (let flow = this.chains.get(hashOf(packet)); flow; flow = flow.next) {
-      if (flow.sideOf(packet) < 0) continue;
-      if (packet.time - flow.endTime <= this.idleSeconds) return flow;
-      this.close(flow);
-      break;
-    }
+    const chain = this.chains.get(hashOf(packet));
+    let flow = chain;
+    while (flow && (flow.sideOf(packet) < 0 || !flow.hasLane(packet.lane))) flow = flow.next;
+    if (chain) flow ??= this.findInOtherLanes(chain, packet);
+    if (!flow || packet.time - flow.endTime <= this.idleSeconds) return flow;
+    this.close(flow);
     return undefined;
+  }
+
+  /** The open flows that have the packet's addresses and ports, in any tunnel, newest first. */
+  namesakes(packet: Packet, chain = this.chains.get(hashOf(packet))): F[] {
+    const flows: F[] = [];
+    for (let flow = chain; flow; flow = flow.next) if (flow.sideOf(packet) >= 0) flows.push(flow);
+    return flows;
+  }
+
+  /**
+   * Tunnels keep apart flows that have the same addresses. But a reply may come back under another id or between
+   * other routers, and a phone changes its tunnel as it moves. So a flow may take a new lane. If several could, the
+   * one in the same tunnel goes first, then one that still lacks this direction, and then the oldest.
+   */
+  private findInOtherLanes(chain: F, packet: Packet): F | undefined {
+    const rank = (flow: F): number => 2 * Number(flow.tunnel === packet.tunnel) + Number(flow.awaits(packet));
+    const candidates = this.namesakes(packet, chain).filter((flow) => flow.continuesWith(packet));
+    const best = candidates.sort((a, b) => rank(b) - rank(a) || a.id - b.id).at(0);
+    best?.addLane(packet.lane);
+    return best;
   }
 
   add(flow: F): F {

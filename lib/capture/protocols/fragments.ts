@@ -22,7 +22,7 @@ export class Fragments {
   /** Takes the packet's payload. If that completes a datagram, the packet becomes the whole of it. */
   add(packet: Packet, id: number, offset: number, isLast: boolean): boolean {
     const { addresses, addressWords, time } = packet;
-    const key = `${id} ${addresses.subarray(0, addressWords)} ${addresses.subarray(4, 4 + addressWords)}`;
+    const key = `${packet.lane} ${id} ${addresses.subarray(0, addressWords)} ${addresses.subarray(4, 4 + addressWords)}`;
     for (const [oldest, { time: since }] of this.datagrams) {
       if (time - since < PATIENCE_SECONDS && this.datagrams.size < LIMITS.datagrams) break;
       this.giveUp(oldest);

@@ -11,6 +11,7 @@ import {
 } from "./http-message.js";
 import type { Segment } from "./stream.js";
 import type { Connection } from "./tcp.js";
+import { awaitTls } from "./tls.js";
 
 const REQUEST_LINE = /^([A-Z][A-Z_-]*) +(\S(?:.*\S)?) +(HTTP\/1\.\d)$|^(GET) +(\/\S*)$/s;
 const STATUS_LINE = /^(HTTP\/1\.\d) +(\d{3})(?!\d)/;
@@ -112,8 +113,8 @@ class Session {
   onGarbage(): void {
     const { connection } = this;
     if (connection.protocol === "HTTP") return countUnread(connection.context, "HTTP messages with a bad first line");
-    connection.fromClient.stop();
     connection.fromServer.stop();
+    awaitTls(connection);
   }
 }
 

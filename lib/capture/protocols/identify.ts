@@ -2,8 +2,10 @@ import { DNS_PORT, followDns } from "./dns.js";
 import { UNKNOWN_PROTOCOL, type Flow } from "./flows.js";
 import { REQUEST_START, STATUS_START } from "./http-message.js";
 import { followHttp } from "./http.js";
+import { followSocks, isSocks } from "./socks.js";
 import type { Segment, Stream, StreamReader } from "./stream.js";
 import type { Connection } from "./tcp.js";
+import { HANDSHAKE, awaitTls, followHello, isClientHello } from "./tls.js";
 
 const TLS_PORTS = [443, 465, 853, 993, 995, 8443];
 /** Any method, or as much of one as a first segment holds. */
@@ -39,13 +41,27 @@ class Identifier implements StreamReader {
       if (isClient !== (found === "request")) connection.swapRoles();
       followHttp(connection, identify);
     } else if (!found && connection.server.port === DNS_PORT) followDns(connection);
+    else if (isClient && isSocks(segment, at)) followSocks(connection, identify);
     else {
       connection.protocol = found ?? connection.protocol;
-      this.stream.stop();
-      // A server that speaks first may only be early: the capture can hold its reply before the request.
-      if (found || isClient) (isClient ? connection.fromServer : connection.fromClient).stop();
+      if (!isClient && !connection.hasHandshake && isClientHello(segment, at)) connection.swapRoles();
+      this.seekServerName(segment.data[at], found);
     }
     return true;
+  }
+
+  /** Of a connection that is not HTTP, only a ClientHello is still of interest. */
+  private seekServerName(firstByte: number, found: string | undefined): void {
+    const { connection } = this;
+    const { fromClient, fromServer } = connection;
+    fromServer.stop();
+    if (found === "SSH") fromClient.stop();
+    else if (this.stream === fromServer) {
+      // A server that speaks first may only be early: the capture can hold its reply before the request.
+      if (found) awaitTls(connection);
+    } else if (firstByte === HANDSHAKE) followHello(connection);
+    else if (found) fromClient.stop();
+    else awaitTls(connection);
   }
 
   startsAt(segment: Segment): boolean {

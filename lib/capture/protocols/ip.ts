@@ -11,7 +11,7 @@ const EXTENSIONS = [0, 43, 60, 135];
 
 /** Ends the packet where IP says, before any padding. A card that segments by itself leaves the length 0. */
 function setLength(packet: Packet, from: number, length: number): void {
-  if (length > 0) packet.wireEnd = Math.min(packet.wireEnd, from + length);
+  if (length > 0) packet.wireEnd = packet.mayBeCut ? from + length : Math.min(packet.wireEnd, from + length);
   packet.end = Math.min(packet.end, packet.wireEnd);
 }
 

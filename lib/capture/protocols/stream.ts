@@ -61,6 +61,11 @@ export class Stream {
     return this.high + ((sequence - this.base - this.high) | 0);
   }
 
+  /** How far a sequence number is from the highest seen, or nothing if none has been. */
+  distanceTo(sequence: number): number | undefined {
+    return this.base === undefined ? undefined : Math.abs(this.offsetOf(sequence) - this.high);
+  }
+
   /** How far the sender is known to have come. An acknowledgement counts a FIN too. */
   get reach(): number {
     return this.finOffset < Infinity

@@ -7,6 +7,8 @@ import { Stream, type Segment } from "./stream.js";
 const [FIN, SYN, RST, ACK] = [1, 2, 4, 16];
 /** Seconds for which an ended connection still takes late packets, so that a repeat is not read as a new request. */
 const LINGER = 2;
+/** How far from the expected ones a packet's numbers may be, if it is to join a connection from another tunnel. */
+const NEAR_BYTES = 1 << 20;
 
 /** Filled again for each packet. */
 const segment: Segment = { data: Buffer.alloc(0), start: 0, end: 0, offset: 0, length: 0, time: 0, ack: 0 };
@@ -19,9 +21,12 @@ export class Connection extends Flow {
   /** Ends the protocol that the connection carries. */
   onClose: (() => void) | undefined = undefined;
   private isReset = false;
+  private readonly firstSequence: number;
 
-  constructor(packet: Packet, context: Context, flags: number) {
+  constructor(packet: Packet, context: Context) {
     super(packet, context);
+    const { flags } = packet;
+    this.firstSequence = packet.sequence;
     context.summary.tcpConnections++;
     this.hasHandshake = (flags & SYN) !== 0;
     this.fromClient = new Stream(context);
@@ -38,12 +43,32 @@ export class Connection extends Flow {
   }
 
   /** Whether a SYN begins another connection between the same ports. */
-  isReusedBy(packet: Packet, sequence: number): boolean {
+  isReusedBy(packet: Packet): boolean {
     const { base } = this.isFromClient(packet) ? this.fromClient : this.fromServer;
-    return base !== undefined && base !== ((sequence + 1) | 0);
+    return base !== undefined && base !== ((packet.sequence + 1) | 0);
   }
 
-  add(packet: Packet, flags: number, sequence: number, ack: number): void {
+  /** Whether the connection began with a packet of this side and number. */
+  beganLike(packet: Packet): boolean {
+    return packet.sequence === this.firstSequence && this.sideOf(packet) === 0;
+  }
+
+  /** Sequence numbers start at random, so they tell a connection from another that has the same addresses. */
+  override continuesWith(packet: Packet): boolean {
+    // The host at a tunnel's end sees each packet twice, once bare. The same start in two tunnels is two connections.
+    if (this.beganLike(packet)) return this.tunnel === 0 || packet.tunnel === 0;
+    const { flags, sequence, ack } = packet;
+    const [own, opposite] = this.isFromClient(packet)
+      ? [this.fromClient, this.fromServer]
+      : [this.fromServer, this.fromClient];
+    if (flags & SYN) return (flags & ACK) !== 0 && ack === opposite.base;
+    const distances = [own.distanceTo(sequence), flags & ACK ? opposite.distanceTo(ack) : undefined];
+    const known = distances.filter((distance) => distance !== undefined);
+    return known.length > 0 && Math.max(...known) <= NEAR_BYTES;
+  }
+
+  add(packet: Packet): void {
+    const { flags, sequence, ack } = packet;
     const isFromClient = this.isFromClient(packet);
     const stream = isFromClient ? this.fromClient : this.fromServer;
     const opposite = isFromClient ? this.fromServer : this.fromClient;
@@ -90,13 +115,16 @@ export function readTcp(packet: Packet, connections: FlowTable<Connection>, cont
   packet.at += 4 * (data[at + 12] >> 4);
   if (at + 20 > packet.end || packet.at < at + 20 || packet.at > packet.wireEnd)
     return countUnread(context, "packets with a bad TCP header");
-  const flags = data[at + 13];
-  const sequence = i32(data, at + 4);
+  packet.flags = data[at + 13];
+  packet.sequence = i32(data, at + 4);
+  packet.ack = i32(data, at + 8);
   let connection = connections.find(packet);
-  if (connection && flags & SYN && connection.isReusedBy(packet, sequence)) {
+  if (connection && packet.flags & SYN && connection.isReusedBy(packet)) {
     connections.close(connection);
     connection = undefined;
   }
-  connection ??= connections.add(new Connection(packet, context, flags));
-  connection.add(packet, flags, sequence, i32(data, at + 8));
+  if (!connection && packet.tunnel !== 0 && connections.namesakes(packet).some((other) => other.beganLike(packet)))
+    context.summary.repeatedConnections++;
+  connection ??= connections.add(new Connection(packet, context));
+  connection.add(packet);
 }

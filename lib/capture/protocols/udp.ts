@@ -1,16 +1,22 @@
 import { countUnread, type Context } from "../context.js";
-import { i32, type Packet } from "../input/packet.js";
+import type { Packet } from "../input/packet.js";
 import { DNS_PORT, DnsSession } from "./dns.js";
+import { isDtls, readDtlsHello } from "./dtls.js";
 import { Flow, UNKNOWN_PROTOCOL, type FlowTable } from "./flows.js";
+import { HelloPieces } from "./hello.js";
+import { QUIC_PORT, isQuic, readQuicHello } from "./quic.js";
+import { nameOfUdpTunnel } from "./unopened.js";
 
 const HEADER_BYTES = 8;
-const QUIC_PORT = 443;
-const QUIC_VERSIONS = [1, 0x6b3343cf];
+/** The server's name is looked for in this many datagrams, from the first of DTLS or QUIC on. */
+const HELLO_DATAGRAMS = 12;
 /** An answered lookup is over after this many seconds. There are too many to keep for the whole timeout. */
 const DNS_LINGER = 10;
 
 export class UdpFlow extends Flow {
   private readonly dns: DnsSession | undefined;
+  private hello: HelloPieces | undefined = undefined;
+  private helloDatagrams = 0;
 
   constructor(packet: Packet, context: Context) {
     super(packet, context);
@@ -26,10 +32,34 @@ export class UdpFlow extends Flow {
     this.count(packet, sender);
     sender.bytes += packet.wireEnd - at;
     if (this.dns) this.dns.add(data.subarray(at, end), packet.time);
-    else if (this.protocol === UNKNOWN_PROTOCOL) {
-      const isLongHeader = at + 5 <= end && data[at] >= 0xc0 && QUIC_VERSIONS.includes(i32(data, at + 1));
-      if (isLongHeader || this.server.port === QUIC_PORT) this.protocol = "QUIC";
+    else if (this.protocol === UNKNOWN_PROTOCOL) this.identify(packet);
+    if (this.hello) this.readHello(this.hello, data.subarray(at, end));
+  }
+
+  /** Any datagram may tell, since a call begins with STUN and only then turns to DTLS. */
+  private identify(packet: Packet): void {
+    if (isDtls(packet)) this.protocol = "DTLS";
+    else if (isQuic(packet) || this.server.port === QUIC_PORT) this.protocol = "QUIC";
+    else {
+      const isFirst = this.client.packets + this.server.packets === 1;
+      if (isFirst) this.protocol = nameOfUdpTunnel(packet) ?? UNKNOWN_PROTOCOL;
+      return;
     }
+    this.hello = new HelloPieces(this.context, this.protocol === "DTLS");
+  }
+
+  private readHello(hello: HelloPieces, datagram: Buffer): void {
+    (this.protocol === "DTLS" ? readDtlsHello : readQuicHello)(datagram, hello);
+    const name = hello.serverName();
+    if (name === undefined && ++this.helloDatagrams < HELLO_DATAGRAMS) return;
+    this.serverName = name ?? "";
+    hello.release();
+    this.hello = undefined;
+  }
+
+  /** With no sequence numbers to go by, only the first answer may come through another tunnel. */
+  override continuesWith(packet: Packet): boolean {
+    return this.awaits(packet);
   }
 
   override tick(now: number, inHurry = false): boolean {
@@ -38,6 +68,7 @@ export class UdpFlow extends Flow {
 
   override close(): void {
     this.dns?.close();
+    this.hello?.release();
     this.context.output.udp(this);
   }
 }
