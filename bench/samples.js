@@ -35,3 +35,27 @@ export const mean = (values) => values.reduce((sum, value) => sum + Number(value
 export const rms = (values, truth) => Math.sqrt(mean(values.map((value) => (value - truth) ** 2)));
 export const covers = ([low, high], truth) => low <= truth && truth <= (high ?? Infinity);
 export const rejects = (p) => p !== null && p <= 0.05;
+
+/**
+ * A synthetic log whose clients differ as real ones do. They make very unequal numbers of visits to pages of a Zipf
+ * catalog, each page brings its own images, and each client reloads at a rate of its own. Sizes are lognormal, and
+ * the same for every seed.
+ */
+export function drawVisits(law, clients, seed) {
+  const random = seededRandom(seed);
+  const drawPage = law.sampler(seed + 2 ** 20);
+  const normal = (uniform) => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
+  const rows = [];
+  for (let client = 0; client < clients; client++) {
+    const reloadChance = 0.6 * random();
+    for (let visits = Math.ceil(8 * Math.exp(normal(random))); visits > 0; visits--) {
+      const page = drawPage();
+      const ofPage = seededRandom(page);
+      const sizes = Array.from({ length: 1 + (page % 4) }, () => Math.ceil(5000 * Math.exp(1.5 * normal(ofPage))));
+      const time = 86_000 * random();
+      do rows.push(...sizes.map((bytes, part) => ({ time, client: `c${client}`, object: `${page}/${part}`, bytes })));
+      while (random() < reloadChance);
+    }
+  }
+  return rows;
+}
