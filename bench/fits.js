@@ -2,12 +2,31 @@ import assert from "node:assert/strict";
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import * as cs from "cachescope";
+import { busiestDays, readWeblog } from "./halves.js";
 import { python, scratch, timed } from "./peers.js";
 import { drawValues, pareto } from "./samples.js";
 
 const seconds = (result) => `${result.seconds.toPrecision(2)} s`;
 
-export function* fits() {
+/** The default fit, with its intervals and bootstraps, of real days. It needs the reference folder. */
+async function* bostonDays() {
+  if (!process.env.CACHESCOPE_REFERENCE) return;
+  const days = busiestDays(await readWeblog("boston-1995.tsv.gz"), 30);
+  for (const [name, day] of [
+    ["busiest", days[0]],
+    ["30th busiest", days[29]],
+  ]) {
+    yield {
+      Job: `A fit with intervals, Boston's ${name} day, ${day.length.toLocaleString("en-US")} requests`,
+      cachescope: seconds(timed(() => cs.popularity(day))),
+      powerlaw: "",
+      Ratio: "",
+    };
+  }
+}
+
+export async function* fits() {
+  yield* bostonDays();
   const thesis = cs.laws.trimodal({
     beta1: 0.5,
     lambda1: 500,
@@ -25,7 +44,7 @@ export function* fits() {
   for (const [name, trace] of Object.entries(traces)) {
     yield {
       Job: `All five point fits, 10M requests, ${name}`,
-      cachescope: seconds(timed(() => cs.popularity(trace, { models, replicates: 0 }))),
+      cachescope: seconds(timed(() => cs.popularity(trace, { models, replicates: 0, unit: "request" }))),
       powerlaw: "",
       Ratio: "",
     };

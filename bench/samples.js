@@ -1,5 +1,6 @@
 // Samples whose truth is known, for the study and the tests. Requests are drawn one by one, so nothing here
 // shares the fits' own shortcuts.
+import jStat from "jstat";
 import { seededRandom } from "../dist/base/random.js";
 
 const TABLED_RANKS = 1 << 22;
@@ -28,6 +29,7 @@ export function drawValues(inverse, size, seed) {
 }
 
 export const pareto = (index) => (u) => u ** (-1 / index);
+export const lognormal = (sigma) => (u) => Math.exp(-sigma * jStat.normal.inv(u, 0, 1));
 export const weibull = (shape) => (u) => (-Math.log(u)) ** (1 / shape);
 
 export const seeds = (count, first = 1) => Array.from({ length: count }, (_, i) => first + i);
@@ -44,14 +46,13 @@ export const rejects = (p) => p !== null && p <= 0.05;
 export function drawVisits(law, clients, seed) {
   const random = seededRandom(seed);
   const drawPage = law.sampler(seed + 2 ** 20);
-  const normal = (uniform) => Math.sqrt(-2 * Math.log(1 - uniform())) * Math.cos(2 * Math.PI * uniform());
   const rows = [];
   for (let client = 0; client < clients; client++) {
     const reloadChance = 0.6 * random();
-    for (let visits = Math.ceil(8 * Math.exp(normal(random))); visits > 0; visits--) {
+    for (let visits = Math.ceil(8 * lognormal(1)(1 - random())); visits > 0; visits--) {
       const page = drawPage();
       const ofPage = seededRandom(page);
-      const sizes = Array.from({ length: 1 + (page % 4) }, () => Math.ceil(5000 * Math.exp(1.5 * normal(ofPage))));
+      const sizes = Array.from({ length: 1 + (page % 4) }, () => Math.ceil(5000 * lognormal(1.5)(1 - ofPage())));
       const time = 86_000 * random();
       do rows.push(...sizes.map((bytes, part) => ({ time, client: `c${client}`, object: `${page}/${part}`, bytes })));
       while (random() < reloadChance);

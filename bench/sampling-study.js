@@ -50,7 +50,8 @@ export async function* choice() {
       Weibull: fits.filter(({ best }) => best === "weibull").length,
       "Two pieces": trimodal.filter(({ pieces }) => pieces.length < 3).length,
       "Three pieces": trimodal.filter(({ pieces }) => pieces.length === 3).length,
-      "Trimodal, with a parameter open": trimodal.filter(({ warnings }) => /bound|not identified/.test(warnings)).length,
+      "Trimodal, with a parameter open": trimodal.filter(({ warnings }) => /bound|not identified/.test(warnings))
+        .length,
     };
   }
 }
@@ -79,8 +80,14 @@ export function* coverage() {
   const held = (estimates) => {
     const truth = mean(estimates.map(([value]) => value));
     const margins = estimates.map(([, [low, high]]) => (high - low) / 2);
-    const scatter = rms(estimates.map(([value]) => value), truth);
-    return agreed({ agree: mean(estimates.map(([, ends]) => covers(ends, truth))), width: rms(margins, 0) / (1.96 * scatter) });
+    const scatter = rms(
+      estimates.map(([value]) => value),
+      truth,
+    );
+    return agreed({
+      agree: mean(estimates.map(([, ends]) => covers(ends, truth))),
+      width: rms(margins, 0) / (1.96 * scatter),
+    });
   };
   for (const [name, draw] of Object.entries(logs)) {
     const results = seeds(SAMPLES).map((seed) => {

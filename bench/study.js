@@ -1,8 +1,10 @@
-// How often the tests reject and the intervals cover, on seeded synthetic samples. Prints the tables of
-// docs/popularity.md: all, or those whose names are given as arguments.
+// How often the tests reject and the intervals cover. Prints the tables of the manual: all, or those whose names are
+// given as arguments. SAMPLES sets the repetitions. The studies of real logs need CACHESCOPE_REFERENCE.
 import * as cs from "cachescope";
+import { footprint, twice } from "./footprint.js";
 import { printTable } from "./peers.js";
-import { covers, drawCounts, drawValues, mean, pareto, rejects, rms, seeds, weibull } from "./samples.js";
+import { choice, clients, coverage as samplingCoverage, savings } from "./sampling-study.js";
+import { covers, drawCounts, drawValues, lognormal, mean, pareto, rejects, rms, seeds, weibull } from "./samples.js";
 
 const SAMPLES = Number(process.env.SAMPLES ?? 400);
 
@@ -172,5 +174,42 @@ function* powers() {
   }
 }
 
-const STUDIES = { zipf, others, trimodal, independent, powers };
-for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(STUDIES)) printTable(STUDIES[name]());
+function* rivals() {
+  const truths = {
+    "Power law, alpha 2.5": (seed) => drawValues(pareto(1.5), 2000, seed),
+    "Lognormal, sigma 2": (seed) => drawValues(lognormal(2), 2000, seed),
+    Exponential: (seed) => drawValues(weibull(1), 2000, seed),
+  };
+  for (const [name, draw] of Object.entries(truths)) {
+    const results = seeds(SAMPLES / 4).map((seed) => cs.fitPowerLaw(draw(seed), { seed, replicates: 39 }));
+    const isBeaten = ({ comparisons }) => Object.entries(comparisons).some(([rival, { favours }]) => favours === rival);
+    yield {
+      "2,000 values from": name,
+      "The test rejects": rejection(results, ({ p }) => p),
+      "A rival fits better": share(results.map(isBeaten)),
+      "Warned as lognormal": share(results.map(({ warnings }) => /lognormal/.test(warnings))),
+    };
+  }
+}
+
+const STUDIES = {
+  zipf,
+  others,
+  trimodal,
+  independent,
+  powers,
+  rivals,
+  clients,
+  choice,
+  savings,
+  coverage: samplingCoverage,
+  footprint,
+  twice,
+};
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(STUDIES);
+const unknown = names.filter((name) => !Object.hasOwn(STUDIES, name));
+if (unknown.length > 0) {
+  console.error(`There is no study called ${unknown[0]}. The studies are ${Object.keys(STUDIES).join(", ")}.`);
+  process.exit(2);
+}
+for (const name of names) await printTable(STUDIES[name]());

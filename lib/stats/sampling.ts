@@ -20,3 +20,30 @@ export function student95(degreesOfFreedom: number): number {
 export function describeUnit(unit: SamplingUnit): string {
   return { client: "clients", time: "blocks of time", request: "requests" }[unit];
 }
+
+/**
+ * The degrees of freedom of a variance that is the sum of these units' squared effects, by Satterthwaite's rule.
+ * They are few where one unit, such as a heavy client, makes most of the variance.
+ */
+export function effectiveFreedom(effects: Float64Array): number {
+  const sumOfPowers = (power: number): number => effects.reduce((sum, effect) => sum + effect ** power, 0);
+  // A normal variable's mean fourth power is 3 times the square of its variance.
+  const freedom = (3 * sumOfPowers(2) ** 2) / sumOfPowers(4);
+  return freedom < effects.length - 1 ? freedom : effects.length - 1;
+}
+
+/**
+ * Walsh and Hadamard's transform, in place. Element 0 becomes the sum of all groups, and each other
+ * element one half of the groups less the other half, for halvings that are all orthogonal.
+ * Applied to those differences, it gives back the groups, scaled.
+ */
+export function contrastHalves(groups: Float64Array): void {
+  for (let step = 1; step < groups.length; step *= 2) {
+    for (let i = 0; i < groups.length; i++) {
+      if (i & step) continue;
+      const other = groups[i + step];
+      groups[i + step] = groups[i] - other;
+      groups[i] += other;
+    }
+  }
+}

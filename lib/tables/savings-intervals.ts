@@ -22,7 +22,9 @@ export function withIntervals(table: Table, intervals: SavingsIntervals | null |
   if (!intervals?.summary) return table;
   const { summary, windows } = intervals;
   const columns = table.columns.flatMap((own) =>
-    own.key === "cacheability" || own.key === "byteSavings" ? [own, column.plain(`${own.key}Interval`, "95% interval")] : [own],
+    own.key === "cacheability" || own.key === "byteSavings"
+      ? [own, column.plain(`${own.key}Interval`, "95% interval")]
+      : [own],
   );
   const isMixed = windows.some(({ unit }) => unit !== summary.unit);
   return {

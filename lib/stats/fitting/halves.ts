@@ -1,6 +1,6 @@
 // A law fitted again to halves of the sampling units. How far the halves disagree gives the error of the whole
 // (McCarthy's balanced half-samples), and how well each half predicts the other says which law is best.
-import { student95, type Sampling } from "../sampling.js";
+import { contrastHalves, effectiveFreedom, student95, type Sampling } from "../sampling.js";
 import type { Tally } from "../tally.js";
 import { OccupancyCells, RARE } from "./occupancy-cells.js";
 import type { LawSearch } from "./occupancy-fit.js";
@@ -30,15 +30,23 @@ export function fittableHalves(sample: SplitSample): SplitSample | undefined {
   return halvings.length >= LEAST_HALVINGS ? { ...sample, halvings } : undefined;
 }
 
+/** A full set of halvings, one fewer than the groups, shows what each group adds to the estimate. */
+function freedomOf(differences: readonly number[]): number {
+  const effects = Float64Array.of(0, ...differences);
+  if (!Number.isInteger(Math.log2(effects.length))) return differences.length;
+  contrastHalves(effects);
+  return effectiveFreedom(effects);
+}
+
 /**
  * Half the width of a 95% interval for the whole sample's estimate. A half has twice the variance of the
  * whole, and the difference of two halves twice that again.
  */
 export function marginFromHalves(estimates: readonly Pair<number>[]): number {
-  const squares = estimates.map(([first, second]) => (first - second) ** 2).filter((square) => !Number.isNaN(square));
-  if (squares.length === 0) return 0;
-  const variance = squares.reduce((sum, square) => sum + square, 0) / squares.length / 4;
-  return student95(squares.length) * Math.sqrt(variance);
+  const differences = estimates.map(([first, second]) => first - second).filter((gap) => !Number.isNaN(gap));
+  if (differences.length === 0) return 0;
+  const variance = differences.reduce((sum, gap) => sum + gap ** 2, 0) / differences.length / 4;
+  return student95(freedomOf(differences)) * Math.sqrt(variance);
 }
 
 /** One law's fit to one half. */

@@ -4,7 +4,7 @@
 // hit their own objects, centres too high, and a half-sample too low. The jackknife leaves out one sampling unit at a
 // time, which hardly changes the size. Only its spread is used, around the whole sample's own ratio.
 import type { Interval } from "../../stats/fitting/uncertainty.js";
-import { student95, type Sampling } from "../../stats/sampling.js";
+import { effectiveFreedom, student95, type Sampling } from "../../stats/sampling.js";
 import type { Trace } from "../../trace/trace.js";
 import type { Identity } from "../identity.js";
 import { lossCounter, type Losses } from "./losses.js";
@@ -47,17 +47,14 @@ function ratioInterval(fetched: number, fetchedLosses: Float64Array, demands: Fl
   if (units < 2 || demands.some((own) => own >= demand)) return [0, 1];
   const without = demands.map((own, unit) => (fetched - fetchedLosses[unit]) / (demand - own));
   const mean = sum(without) / units;
-  const squares = without.map((ratio) => (ratio - mean) ** 2);
-  const spread = sum(squares);
+  const effects = without.map((ratio) => ratio - mean);
   const share = Math.max(0, 1 - fetched / demand);
-  const variance = (spread * (units - 1)) / units;
+  const variance = (sum(effects.map((effect) => effect ** 2)) * (units - 1)) / units;
   if (!(variance > 1e-24 && share > 0)) {
     // No unit differs from another, as when nothing is asked for twice. Each then counts as one trial.
     return wilsonInterval(share, units, student95(units - 1));
   }
-  // Satterthwaite's degrees of freedom, which are few where one large object or client makes most of the variance.
-  const freedom = Math.min(units - 1, (3 * spread ** 2) / sum(squares.map((square) => square ** 2)));
-  return wilsonInterval(share, (share * (1 - share)) / variance, student95(freedom));
+  return wilsonInterval(share, (share * (1 - share)) / variance, student95(effectiveFreedom(effects)));
 }
 
 function intervalsFrom(losses: Losses, { unit, units }: Sampling): RatioIntervals {

@@ -3,27 +3,13 @@ import { groupRows } from "../../base/arrays.js";
 import { seededRandom } from "../../base/random.js";
 import type { SplitSample } from "../../stats/fitting/halves.js";
 import { UnseenForecast } from "../../stats/fitting/unseen.js";
+import { contrastHalves } from "../../stats/sampling.js";
 import { TallyBuilder } from "../../stats/tally.js";
 import type { ObjectKeys } from "../identity.js";
 import { dealIntoGroups, type Units } from "./units.js";
 
 /** Sixteen groups can be halved in 15 unrelated ways. More would narrow an interval by 5% at most. */
 const GROUPS = 16;
-
-/**
- * Walsh and Hadamard's transform, in place. Element 0 becomes the sum of all groups, and each other
- * element one half of the groups less the other half, for halvings that are all orthogonal.
- */
-export function contrastHalves(groups: Float64Array): void {
-  for (let step = 1; step < groups.length; step *= 2) {
-    for (let i = 0; i < groups.length; i++) {
-      if (i & step) continue;
-      const other = groups[i + step];
-      groups[i + step] = groups[i] - other;
-      groups[i] += other;
-    }
-  }
-}
 
 /** The counts in each half of the units, and the forecast of new objects. `keys` and `units` are of the same rows. */
 export function splitCounts({ keys, count }: ObjectKeys, units: Units, seed: number): SplitSample {

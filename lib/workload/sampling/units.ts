@@ -11,7 +11,7 @@ export type UnitChoice = (typeof UNIT_CHOICES)[number];
 
 const LEAST_CLIENTS = 8;
 /** A client with more of the requests than this is a proxy, or stands for all whom the log does not name. */
-const LARGEST_CLIENT_SHARE = 0.5;
+const LARGEST_CLIENT_SHARE = 0.9;
 const TIME_BLOCKS = 16;
 const LEAST_BLOCK_REQUESTS = 10;
 
