@@ -6,6 +6,7 @@ import { packagePath, packageVersion } from "../../base/package.js";
 import type { Figure } from "../../figures/figure.js";
 import { PLOTLY_TYPE, forAnyWidth } from "../any-width.js";
 import { PROGRESS_KEY, type Display } from "../display.js";
+import { showBare } from "../show.js";
 import { Cells } from "./cells.js";
 import { historyReply, type Entry } from "./history.js";
 import { ts, tslab } from "./tslab.js";
@@ -42,8 +43,9 @@ function redirectOutput(publish: Publish): void {
   };
 }
 
-/** How a cell's last value is shown. */
+/** How a cell's last value is shown. Our own traces and results draw themselves. */
 async function displayOf(value: unknown): Promise<Display | undefined> {
+  if (await showBare(value)) return undefined;
   return { data: { "text/plain": format(value) }, metadata: {} };
 }
 
