@@ -1,10 +1,6 @@
 import { counted, formatPercent, listed } from "../base/text.js";
 import type { AnomalyKind } from "../workload/anomalies/anomaly.js";
 import type { CheckResult, MeasuredAnomaly } from "../workload/anomalies/check.js";
-import type { UnsampledEstimate } from "../workload/sampled.js";
-
-/** From this share up, thinning real traces showed small errors. docs/anomalies.md has the measurements. */
-const RELIABLE_SHARE = 0.1;
 
 const KIND_NAMES: Record<AnomalyKind, string> = {
   stray: "stray times",
@@ -46,23 +42,5 @@ export function checkFindings(result: CheckResult): string[] {
     ...(unchecked.length > 0
       ? [`The log cannot show ${namesOf(unchecked)}, since it has ${listed(lacks) || "no clients"}.`]
       : []),
-  ];
-}
-
-/**
- * What a sample says of the whole log, in a plain sentence.
- *
- * @example sampleFindings(estimateUnsampled(trace, { sampled: "10%" }))
- */
-export function sampleFindings({ share, requests, cacheability }: UnsampledEstimate): string[] {
-  if (cacheability === null) {
-    return [
-      "The sample's ratios are lower bounds. The whole log's cacheability is not estimated: that needs more repeats than the sample has, and the identity id or size.",
-    ];
-  }
-  const trust = share >= RELIABLE_SHARE ? "within about 3 points" : "up to 20 points too low at a sample of 1%";
-  return [
-    `The sample's ratios are lower bounds. Over the whole log of about ${counted(requests, "request")}, cacheability is ` +
-      `estimated at ${formatPercent(cacheability)}. On real logs, such estimates were ${trust}.`,
   ];
 }

@@ -1,5 +1,6 @@
 import { knownOptions, oneOf } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
+import { counted, formatPercent } from "../base/text.js";
 import { parseShare } from "../base/units.js";
 import type { Trace } from "../trace/trace.js";
 import { namedWindows } from "../trace/windows.js";
@@ -7,6 +8,8 @@ import { IDENTITIES, objectKeys, type Identity } from "./identity.js";
 
 /** With fewer objects seen twice, or three times, their ratios are mostly noise. */
 const LEAST_OBJECTS = 10;
+/** From this share up, thinning real traces showed small errors. docs/anomalies.md has the measurements. */
+const RELIABLE_SHARE = 0.1;
 
 /** What `estimateUnsampled` takes. */
 export interface UnsampledOptions {
@@ -84,4 +87,16 @@ export function estimateUnsampled(trace: Trace, options: UnsampledOptions = {}):
   if (!canFit && !sawNearlyAll) return { share, requests, cacheability: null };
   const unseen = canFit ? unseenObjects(once, twice, thrice, 1 / share - 1) : once * Math.log(1 / share);
   return { share, requests, cacheability: 1 - (seen + unseen) / requests };
+}
+
+/** The estimate in a sentence or two, with how far it can be trusted. */
+export function describeEstimate({ share, requests, cacheability }: UnsampledEstimate): string {
+  if (cacheability === null)
+    return "The whole log's cacheability is not estimated. That needs a sample with enough repeats, and the identity id or size.";
+  const error =
+    share >= RELIABLE_SHARE ? "10% or more gave errors of a few points" : "1% gave errors of up to 20 points";
+  return (
+    `Over the whole log of about ${counted(requests, "request")}, cacheability is estimated at ${formatPercent(cacheability)}. ` +
+    `On real logs, samples of ${error}.`
+  );
 }

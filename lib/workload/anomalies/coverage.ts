@@ -2,6 +2,7 @@
 import { lowerBound } from "../../base/arrays.js";
 import { DAY, HOUR } from "../../trace/time.js";
 
+const MILLISECOND = 0.001;
 const WEEK = 7 * DAY;
 /** A silence is unusual if the log would, on a quiet day, have had this many requests in it. */
 const LEAST_MISSING = 100;
@@ -48,8 +49,9 @@ function rowsAfterSilence(time: Float64Array, least: number): number[] {
   return rows;
 }
 
+/** The requests strictly between two times, so that a log stamped by the hour or the day is as silent there as anywhere. */
 function countBetween(time: Float64Array, from: number, to: number): number {
-  return lowerBound(time, to) - lowerBound(time, from);
+  return Math.max(0, lowerBound(time, to) - lowerBound(time, from + MILLISECOND));
 }
 
 /** The requests in each stretch of `length` seconds from one of `starts`, where the log reaches that far. */
