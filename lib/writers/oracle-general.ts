@@ -1,5 +1,5 @@
 import { InputError } from "../base/errors.js";
-import { formatCount, listed } from "../base/text.js";
+import { counted, formatBytes, formatCount, listed } from "../base/text.js";
 import { LABEL_COLUMNS, type Names, type Trace } from "../trace/trace.js";
 import { RECORD } from "../reading/format/traces/oracle-general.js";
 import { rowChunks } from "./columns.js";
@@ -28,6 +28,29 @@ function nextRequests({ object, names }: Trace): Float64Array {
   return next;
 }
 
+/**
+ * libCacheSim passes over every record of size 0, and takes an object's size from the request that fetched it. So a
+ * request of no bytes, such as a 304, gets its object's largest size: with 1, a large object would be held for nothing.
+ */
+function sizesWithoutZeros({ bytes, object, names }: Trace): { sizeOf(row: number): number; warnings: string[] } {
+  if (!bytes) return { sizeOf: () => 1, warnings: ["The trace has no sizes, so every size is written as 1."] };
+  if (!bytes.includes(0)) return { sizeOf: (row) => bytes[row], warnings: [] };
+  const largest = new Uint32Array(names.object.count).fill(1);
+  bytes.forEach((size, row) => (largest[object[row]] = Math.max(largest[object[row]], size)));
+  const sizeOf = (row: number): number => bytes[row] || largest[object[row]];
+  let [zeros, moved, written] = [0, 0, 0];
+  bytes.forEach((size, row) => {
+    zeros += Number(size === 0);
+    moved += size;
+    written += sizeOf(row);
+  });
+  const warning =
+    `${counted(zeros, "request")} moved 0 bytes, and libCacheSim would drop such a record. Each is written with its ` +
+    `object's largest size, or 1. All requests then count, but byte ratios are of ${formatBytes(written)}, and not ` +
+    `of the ${formatBytes(moved)} that moved.`;
+  return { sizeOf, warnings: [warning] };
+}
+
 /** A trace in libCacheSim's binary format, and what that format cannot hold of it. */
 export function traceOracleGeneral(trace: Trace, hidesIds: boolean): { chunks: Iterable<Buffer>; warnings: string[] } {
   const { time, bytes, object } = trace;
@@ -44,10 +67,11 @@ export function traceOracleGeneral(trace: Trace, hidesIds: boolean): { chunks: I
     ...(time?.some((value) => !Number.isInteger(value)) ? ["fractions of a second"] : []),
     ...(["status", "rangeStart", "totalSize", "flags", ...LABEL_COLUMNS] as const).filter((column) => trace[column]),
   ];
+  const sizes = sizesWithoutZeros(trace);
   const warnings = [
     ...(lost.length > 0 ? [`oracleGeneral cannot hold ${listed(lost, "or")}. Parquet does.`] : []),
     ...(time ? [] : ["The trace has no times, so every time is written as 0."]),
-    ...(bytes ? [] : ["The trace has no sizes, so every size is written as 1."]),
+    ...sizes.warnings,
   ];
   const next = nextRequests(trace);
   const chunks = rowChunks(trace.length, (from, to) => {
@@ -56,7 +80,7 @@ export function traceOracleGeneral(trace: Trace, hidesIds: boolean): { chunks: I
     for (let row = from, at = 0; row < to; row++, at += RECORD.bytes) {
       view.setUint32(at + RECORD.time, time ? time[row] : 0, true);
       view.setBigUint64(at + RECORD.id, ids ? ids[object[row]] : BigInt(object[row] + 1), true);
-      view.setUint32(at + RECORD.size, bytes ? bytes[row] : 1, true);
+      view.setUint32(at + RECORD.size, sizes.sizeOf(row), true);
       view.setBigInt64(at + RECORD.next, BigInt(next[row]), true);
     }
     return chunk;
