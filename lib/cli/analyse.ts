@@ -1,3 +1,4 @@
+import { InputError } from "../base/errors.js";
 import { formatCount, printable } from "../base/text.js";
 import { READ_OPTIONS, type ReadOptions } from "../reading/options.js";
 import "../runtime.js";
@@ -7,6 +8,8 @@ import { tableCsv, tableText } from "../tables/render.js";
 import type { Table } from "../tables/table.js";
 import type { InputAccount, Result } from "../trace/account.js";
 import type { Trace } from "../trace/trace.js";
+import { isStandardOutput } from "../writers/destination.js";
+import { checkOutput, forTerminal } from "../writers/file.js";
 import type { SharedFlags } from "./options.js";
 
 /** One request with every column, on which an analysis can check its options. */
@@ -58,23 +61,43 @@ export interface Presentation {
   csv(): Table;
 }
 
-/** Data goes to standard output; how the input was read, and warnings, go to standard error. */
+/** Checks `--out` before any long work, and says whether it takes standard output. */
+export async function claimOutput(
+  { out, json, csv }: Pick<SharedFlags, "json" | "csv"> & { out: string },
+  inputs: readonly string[] = [],
+): Promise<boolean> {
+  await checkOutput(out, inputs);
+  const isTaken = await isStandardOutput(out);
+  if (isTaken && (json || csv))
+    throw new InputError(`--out ${out} leaves no room on standard output for ${json ? "--json" : "--csv"}.`);
+  return isTaken;
+}
+
+/** JSON leaves some control characters as they are. Escaped, they mean the same, and nothing to a terminal. */
+function jsonText(value: unknown): string {
+  const escaped = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  const text = JSON.stringify(value, null, 2);
+  return `${text.replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, escaped)}\n`;
+}
+
+/**
+ * Warnings go to standard error, before any number, and then how the input was read. Data goes to standard output,
+ * unless `--out` has taken that.
+ */
 export function print(
   result: Pick<Result, "warnings"> & Partial<Result>,
   { json, csv }: SharedFlags,
   presentation: Presentation,
+  isOutputTaken = false,
 ): void {
-  if (result.input?.files.length && !json && !csv) console.error(printable(describeReading(result.input)));
   for (const warning of result.warnings) console.error(`Warning: ${printable(warning)}`);
-  const asText = (part: Table | string): string => (typeof part === "string" ? part : tableText(part));
-  if (json) process.stdout.write(`${JSON.stringify(result, null, 2)}\n`);
-  else
-    process.stdout.write(
-      csv
-        ? tableCsv(presentation.csv())
-        : presentation
-            .text()
-            .map((part) => `${asText(part)}\n`)
-            .join("\n"),
-    );
+  if (result.input?.files.length && !json && !csv) console.error(printable(describeReading(result.input)));
+  const asText = (part: Table | string): string => `${typeof part === "string" ? part : tableText(part)}\n`;
+  const text = json
+    ? jsonText(result)
+    : csv
+      ? tableCsv(presentation.csv())
+      : presentation.text().map(asText).join("\n");
+  const stream = isOutputTaken ? process.stderr : process.stdout;
+  stream.write(csv && stream.isTTY ? forTerminal(text) : text);
 }

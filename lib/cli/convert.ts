@@ -1,22 +1,20 @@
 import type { Command } from "commander";
 import { counted, printable } from "../base/text.js";
 import type { WriteOptions } from "../writers/write-trace.js";
-import { InputError } from "../base/errors.js";
 import { analysisCommand, library, withExample, withReadFlags, type SharedFlags } from "./options.js";
 
 type Flags = SharedFlags & Omit<WriteOptions, "format"> & { out: string; outFormat?: WriteOptions["format"] };
 
 async function convert(files: string[], flags: Flags): Promise<void> {
-  const [{ writeTrace }, { print, readLogs }] = await Promise.all([library(), import("./analyse.js")]);
+  const [{ writeTrace }, { claimOutput, print, readLogs }] = await Promise.all([library(), import("./analyse.js")]);
   const { checkWritable } = await import("../writers/write-trace.js");
   const { out, outFormat: format, hash, salt } = flags;
-  if (out === "-" && (flags.json || flags.csv))
-    throw new InputError("--out - leaves no room on standard output for --json or --csv.");
+  const isOutputTaken = await claimOutput(flags, files);
   await checkWritable(out, { format, hash, salt }, files);
   const result = await writeTrace(await readLogs(files, flags), out, { format, hash, salt });
   const columns = ["out", "format", "requests"] as const;
   print(result, flags, {
-    text: () => (out === "-" ? [] : [`Wrote ${counted(result.requests, "request")} to ${printable(out)}.`]),
+    text: () => (isOutputTaken ? [] : [`Wrote ${counted(result.requests, "request")} to ${printable(out)}.`]),
     csv: () => ({
       columns: columns.map((key) => ({ key, label: key })),
       rows: [Object.fromEntries(columns.map((key) => [key, result[key]]))],

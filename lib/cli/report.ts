@@ -31,7 +31,8 @@ async function bundledWorkload(flags: SharedFlags): Promise<Trace> {
       `--${stray.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} applies to files, and none is given.`,
     );
   console.error("No file is given, so this is the bundled synthetic workload.");
-  return filterTrace(dataset(undefined, { seed: flags.seed }), { from: flags.from, to: flags.to, tz: flags.tz });
+  const { seed, where, from, to, tz } = flags;
+  return filterTrace(dataset(undefined, { seed }), { where, from, to, tz });
 }
 
 function bullet(sentence: string): string {
@@ -65,16 +66,15 @@ async function currentReport(files: string[], flags: Flags): Promise<ReportResul
 }
 
 async function report(files: string[], flags: Flags): Promise<void> {
-  const [{ print }, { checkOutput }] = await Promise.all([
-    import("./analyse.js"),
-    import("../writers/file.js"),
-  ]);
-  await checkOutput(flags.out, files);
+  const { claimOutput, print } = await import("./analyse.js");
+  const isOutputTaken = await claimOutput(flags, files);
   const result = await (flags.state === undefined ? fullReport : currentReport)(files, flags);
-  print(result, flags, {
-    text: () => [result.scope, result.findings.map(bullet).join("\n"), `Report: ${printable(result.out)}`],
+  const place = isOutputTaken ? [] : [`Report: ${printable(result.out)}`];
+  const presentation = {
+    text: () => [result.scope, result.findings.map(bullet).join("\n"), ...place],
     csv: () => tableOf(result.findings.map((finding) => ({ finding }))),
-  });
+  };
+  print(result, flags, presentation, isOutputTaken);
 }
 
 export function addReport(program: Command): void {
@@ -82,7 +82,7 @@ export function addReport(program: Command): void {
     .command("report")
     .description("analyse logs and write one HTML file")
     .argument("[files...]", "logs, folders, glob patterns, or - (default: a synthetic workload)")
-    .option("--out <file>", "where to write", "report.html")
+    .option("--out <file>", "where to write, or - for standard output", "report.html")
     .option("--state <folder>", "for cron: write only the dashboard, recomputing only the windows that changed")
     .option("--window <duration>", "as in 1h or 1d, or all (default: by the trace's length)")
     .option("--identity <rule>", "id, size or ranges (default: id)");

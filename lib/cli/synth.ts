@@ -16,11 +16,12 @@ function recipeFor(name: string): Recipe {
 async function synth(name: string, { out, json, ...options }: { out: string; json?: boolean }): Promise<void> {
   const [{ checkWritable, writeTrace }] = await Promise.all([import("../writers/write-trace.js"), library()]);
   const recipe = recipeFor(name);
-  if (out === "-" && json) throw new InputError("--json and --out - cannot share standard output.");
+  const { claimOutput } = await import("./analyse.js");
+  const isOutputTaken = await claimOutput({ out, json });
   await checkWritable(out, {}, []);
   const trace = MODELS[recipe.model].generate({ ...recipe.options, ...options });
   for (const warning of (await writeTrace(trace, out)).warnings) console.error(`Warning: ${warning}`);
-  if (out === "-") return;
+  if (isOutputTaken) return;
   console.log(
     json
       ? JSON.stringify({ model: recipe.model, requests: trace.length, out })

@@ -1,16 +1,15 @@
 import { randomBytes } from "node:crypto";
-import { resolve } from "node:path";
-import { pipeline } from "node:stream/promises";
 import { knownOptions, oneOf } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
 import type { Result } from "../trace/account.js";
 import type { Trace } from "../trace/trace.js";
 import { traceCsv } from "./csv.js";
+import { isStandardOutput, outputName } from "./destination.js";
 import { checkOutput, replaceFile, writeFileWhole } from "./file.js";
 import { traceOracleGeneral } from "./oracle-general.js";
 import { writeParquet } from "./parquet.js";
 
-const ENDINGS = { parquet: /\.parquet$/i, csv: /\.csv(\.gz)?$|^-$/i, oracleGeneral: /\.(oracleGeneral|bin)(\.gz)?$/i };
+const ENDINGS = { parquet: /\.parquet$/i, csv: /\.csv(\.gz)?$/i, oracleGeneral: /\.(oracleGeneral|bin)(\.gz)?$/i };
 const FORMATS = Object.keys(ENDINGS) as (keyof typeof ENDINGS)[];
 
 /** What `writeTrace` takes. */
@@ -38,16 +37,17 @@ export async function checkWritable(
   inputs: readonly string[],
 ): Promise<WriteResult["format"]> {
   knownOptions("writeTrace", options, ["format", "hash", "salt"]);
-  if (path !== "-") await checkOutput(path, inputs);
-  const format = options.format ?? FORMATS.find((name) => ENDINGS[name].test(path));
+  await checkOutput(path, inputs);
+  const named = options.format ?? FORMATS.find((name) => ENDINGS[name].test(path));
+  const format = named ?? ((await isStandardOutput(path)) ? "csv" : undefined);
   if (!format)
     throw new InputError(
       `Cannot tell the format of ${path}. End its name in .parquet, .csv, .csv.gz or .oracleGeneral.`,
     );
   if (/\.(zst|xz|bz2|zip)$/i.test(path))
     throw new InputError(`Cannot write ${path}: the only compression written is .gz.`);
-  if (format === "parquet" && /^-$|\.gz$/i.test(path))
-    throw new InputError("Parquet is written to a file of its own, and is compressed already.");
+  if (format === "parquet" && /\.gz$/i.test(path))
+    throw new InputError("Parquet is compressed already. Leave the .gz out.");
   if (options.salt === "") throw new InputError("--salt is empty. Leave it out for a random one.");
   if (options.salt !== undefined && options.hash === false) throw new InputError("A salt is given, but hash is false.");
   return oneOf("--out-format", format, FORMATS);
@@ -71,7 +71,7 @@ export async function writeTrace(trace: Trace, path: string, options: WriteOptio
   const result = {
     input,
     warnings: [...input.warnings],
-    out: path === "-" ? path : resolve(path),
+    out: outputName(path),
     format,
     requests: trace.length,
   };
@@ -82,6 +82,6 @@ export async function writeTrace(trace: Trace, path: string, options: WriteOptio
   const { chunks, warnings } =
     format === "csv" ? { chunks: traceCsv(trace, salt), warnings: [] } : traceOracleGeneral(trace, salt !== undefined);
   result.warnings.push(...warnings);
-  await (path === "-" ? pipeline(chunks, process.stdout, { end: false }) : writeFileWhole(path, chunks));
+  await writeFileWhole(path, chunks);
   return result;
 }
