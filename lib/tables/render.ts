@@ -17,7 +17,7 @@ function gridOf({ columns, rows, total }: Table, limit: number): Grid {
     header: columns.map(({ label }) => printable(label, LONGEST_CELL)),
     body: shown.map((row) => columns.map((column) => printable(cellText(row[column.key], column), LONGEST_CELL))),
     isNumeric: columns.map(({ key }) =>
-      shown.some((row) => typeof row[key] === "number" || /^[<>]?\d[\d,.]*(%| \w?B)?$/.test(String(row[key]))),
+      shown.some((row) => typeof row[key] === "number" || /^[<>]?\d[\d,]*(\.\d+)?(%| \w?B)?$/.test(String(row[key]))),
     ),
     omitted: rows.length > limit ? `${counted(rows.length - limit, "more row")} not shown.` : undefined,
   };
