@@ -8,7 +8,7 @@ async function init(folder: string, { install }: { install: boolean }): Promise<
   console.log(
     `Copied ${counted(copied.length, "file")} to ${printable(folder)}.${kept.length > 0 ? ` Kept your own ${listed(kept)}.` : ""}`,
   );
-  const { prepareStudy } = await import("../notebook/study.js");
+  const { prepareStudy } = await import("../notebook/study-folder.js");
   await prepareStudy(folder, { install });
   console.log("Start with 00-your-trace.ipynb: cachescope lab opens it, and cachescope run runs it without Python.");
 }

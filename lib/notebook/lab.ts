@@ -6,7 +6,7 @@ import { packagePath } from "../base/package.js";
 import { findPython, installPython, type PythonNeeds } from "../engines/python.js";
 import { copyNotebooks } from "./bundled.js";
 import { registerKernel } from "./kernelspec.js";
-import { prepareStudy } from "./study.js";
+import { prepareStudy } from "./study-folder.js";
 
 const LAB: PythonNeeds = { name: "lab", modules: ["jupyterlab"], packages: ["jupyterlab>=4,<5", "plotly>=6"] };
 const FIRST_NOTEBOOK = "00-your-trace.ipynb";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { packagePath } from "../../lib/base/package.js";
 import { findPackage } from "../../lib/notebook/packages.js";
-import { prepareStudy } from "../../lib/notebook/study.js";
+import { prepareStudy } from "../../lib/notebook/study-folder.js";
 import { folder } from "../support/files.js";
 
 const json = (...path) => JSON.parse(readFileSync(join(...path), "utf8"));
