@@ -38,10 +38,25 @@ export const rms = (values, truth) => Math.sqrt(mean(values.map((value) => (valu
 export const covers = ([low, high], truth) => low <= truth && truth <= (high ?? Infinity);
 export const rejects = (p) => p !== null && p <= 0.05;
 
+const sizes = [];
+
+/** An object's size is lognormal, and the same for every seed, so that all samples are of one catalog. */
+function sizeOf(object) {
+  return (sizes[object] ??= Math.ceil(5000 * lognormal(1.5)(1 - seededRandom(object)())));
+}
+
+/** A synthetic log of independent requests, without clients. */
+export function drawRequests(law, requests, seed) {
+  const draw = law.sampler(seed);
+  return seeds(requests).map((time) => {
+    const object = draw();
+    return { time, object, bytes: sizeOf(object) };
+  });
+}
+
 /**
  * A synthetic log whose clients differ as real ones do. They make very unequal numbers of visits to pages of a Zipf
- * catalog, each page brings its own images, and each client reloads at a rate of its own. Sizes are lognormal, and
- * the same for every seed.
+ * catalog, each page brings its own images, and each client reloads at a rate of its own.
  */
 export function drawVisits(law, clients, seed) {
   const random = seededRandom(seed);
@@ -51,10 +66,9 @@ export function drawVisits(law, clients, seed) {
     const reloadChance = 0.6 * random();
     for (let visits = Math.ceil(8 * lognormal(1)(1 - random())); visits > 0; visits--) {
       const page = drawPage();
-      const ofPage = seededRandom(page);
-      const sizes = Array.from({ length: 1 + (page % 4) }, () => Math.ceil(5000 * lognormal(1.5)(1 - ofPage())));
+      const parts = Array.from({ length: 1 + (page % 4) }, (_, part) => sizeOf(4 * page + part));
       const time = 86_000 * random();
-      do rows.push(...sizes.map((bytes, part) => ({ time, client: `c${client}`, object: `${page}/${part}`, bytes })));
+      do rows.push(...parts.map((bytes, part) => ({ time, client: `c${client}`, object: `${page}/${part}`, bytes })));
       while (random() < reloadChance);
     }
   }

@@ -2,7 +2,7 @@
 import * as cs from "cachescope";
 import { median } from "simple-statistics";
 import * as halves from "./halves.js";
-import { covers, drawVisits, mean, rms, seeds } from "./samples.js";
+import { covers, drawRequests, drawVisits, mean, rms, seeds } from "./samples.js";
 
 const SAMPLES = Number(process.env.SAMPLES ?? 400);
 /** How many times each log, or its days together, is split in two. */
@@ -73,7 +73,7 @@ export async function* savings() {
 export function* coverage() {
   const law = cs.laws.zipf({ alpha: 0.8, catalog: 5000 });
   const logs = {
-    "Independent requests, without clients": (seed) => cs.synth.independent({ requests: 10_000, law, days: 1, seed }),
+    "Independent requests, without clients": (seed) => cs.traceFromRows(drawRequests(law, 10_000, seed)),
     "30 clients who reload": (seed) => cs.traceFromRows(drawVisits(law, 30, seed)),
     "200 clients who reload": (seed) => cs.traceFromRows(drawVisits(law, 200, seed)),
   };

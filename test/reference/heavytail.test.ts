@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { fitPowerLaw, readCounts } from "cachescope";
 import { cachescope } from "../support/files.js";
 import { reference } from "./data.js";
 
@@ -16,3 +17,19 @@ test.each([
   expect(powerlaw).toMatchObject({ xmin, alpha: expect.closeTo(alpha, 2) });
   expect(powerlaw.p).toBeGreaterThan(0.1);
 });
+
+// From the Python package powerlaw 2.0.0: Vuong's statistic for two rivals, and the cut-off's log-likelihood ratio.
+test.each([
+  ["flares", -0.8038, 13.722, -4.519, "cutoff"],
+  ["blackouts", -0.4157, 1.4315, -0.3818, null],
+])(
+  "%s compares with the rivals of a power law as in another program",
+  async (name, lognormal, exponential, cutoff, favours) => {
+    const { values } = await readCounts(reference(`data/heavytail/${name}.txt`), { whole: false });
+    expect(fitPowerLaw(values, { discrete: false, replicates: 0 }).comparisons).toMatchObject({
+      lognormal: { statistic: expect.closeTo(lognormal, 2), favours: null },
+      exponential: { statistic: expect.closeTo(exponential, 2) },
+      cutoff: { logLikelihoodRatio: expect.closeTo(cutoff, 2), favours },
+    });
+  },
+);

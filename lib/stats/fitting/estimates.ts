@@ -1,4 +1,5 @@
 import { isShape, type Coordinate, type Family } from "./families.js";
+import { marginBeyondChance } from "./halves.js";
 import type { OccupancyFit } from "./occupancy-fit.js";
 import { Z_95, type Interval } from "./uncertainty.js";
 
@@ -38,9 +39,9 @@ export function estimatesOf({ model, optimum: { theta }, uncertainty }: Occupanc
   const report = (at: readonly number[]): number[] => family.report(model.shape(at));
   const errors = uncertainty.standardErrors(report);
   const fromHalves = uncertainty.marginsFromHalves(report);
-  // At an exponent of 0 the sorted counts do not change to first order, so Wald's error is there without limit.
+  // Near an exponent of 0 the likelihood is far from quadratic, so Wald's interval does not hold.
   const isNearlyUniform = ({ name }: Coordinate, i: number): boolean =>
-    name.startsWith("alpha") && theta[i] < Z_95 * errors[i] && theta[i] < VAGUE_SHAPE;
+    name.startsWith("alpha") && theta[i] < 2 * Z_95 * errors[i] && theta[i] < VAGUE_SHAPE;
   const profiles = family.coordinates.map((coordinate, i) => {
     if (PROFILED.includes(coordinate.name)) return uncertainty.profile(i);
     return isNearlyUniform(coordinate, i) ? uncertainty.profile(i, FIRST_ALPHA_STEP) : undefined;
@@ -48,9 +49,10 @@ export function estimatesOf({ model, optimum: { theta }, uncertainty }: Occupanc
   const ends = profiles.flatMap((profile) => profile ?? []).map(report);
   return report(theta).map((centre, i) => {
     const { name, lower, upper } = family.coordinates[i];
-    const margin = Math.max(profiles[i] ? 0 : Z_95 * errors[i], fromHalves[i]);
-    const reached = [centre - margin, centre + margin, ...ends.map((end) => end[i])];
-    const [low, high] = [Math.min(...reached), Math.max(...reached)];
+    const waldMargin = profiles[i] ? 0 : Z_95 * errors[i];
+    const reached = [centre - waldMargin, centre + waldMargin, ...ends.map((end) => end[i])];
+    const margin = marginBeyondChance(fromHalves[i], (Math.max(...reached) - Math.min(...reached)) / 2);
+    const [low, high] = [Math.min(...reached, centre - margin), Math.max(...reached, centre + margin)];
     const isScale = name.startsWith("lambda");
     const top = natural(name, isScale ? high : Math.min(high, upper));
     const isOpen = top === Infinity || (!isScale && !isShape(name) && name !== "k1" && high >= upper - 1e-9);

@@ -13,6 +13,8 @@ const STEPS = 8;
 /** To be chosen over a simpler law, a law must predict this share of the held-out halves better. */
 const WINS_NEEDED = 0.9;
 const LEAST_HALVINGS = 3;
+/** Among independent requests, chance seldom makes the halves' margin more than this many times the law's own. */
+const CHANCE_WIDENING = 1.5;
 
 export type Pair<T> = readonly [T, T];
 
@@ -47,6 +49,11 @@ export function marginFromHalves(estimates: readonly Pair<number>[]): number {
   if (differences.length === 0) return 0;
   const variance = differences.reduce((sum, gap) => sum + gap ** 2, 0) / differences.length / 4;
   return student95(freedomOf(differences)) * Math.sqrt(variance);
+}
+
+/** The halves' margin if it is clearly wider than the one for independent requests, which is then not to be trusted; else 0. */
+export function marginBeyondChance(fromHalves: number, ifIndependent: number): number {
+  return fromHalves > CHANCE_WIDENING * ifIndependent ? fromHalves : 0;
 }
 
 /** One law's fit to one half. */

@@ -6,7 +6,7 @@ import { seededRandom } from "../../base/random.js";
 import { counted } from "../../base/text.js";
 import { DEFAULT_REPLICATES, likelihoodScores, type Fit } from "./fit-result.js";
 import { LEAST_TAIL, STEEPEST, logMass, searchTail, type Support, type Tail } from "./power-law-search.js";
-import { marginFromHalves, type Pair } from "./halves.js";
+import { marginBeyondChance, marginFromHalves, type Pair } from "./halves.js";
 import { drawFromData, drawFromLaw } from "./power-law-samples.js";
 import { isLognormalThroughout } from "../tests/lognormal.js";
 import { compareWithRivals, type Comparison, type Rival } from "../tests/power-law-rivals.js";
@@ -82,12 +82,14 @@ function standardError({ alpha, xmin, size }: Tail, support: Support): number {
 
 /**
  * The middle 95% of the exponents of resampled data, each with its own search for xmin. It is never narrower
- * than for a known xmin, nor than the halves of the sample call for.
+ * than for a known xmin, and is widened where the halves of the sample clearly call for it.
  */
 function alphaInterval(tail: Tail, support: Support, resampled: number[], fromHalves: number): Interval {
-  const margin = Math.max(Z_95 * standardError(tail, support), fromHalves);
+  const margin = Z_95 * standardError(tail, support);
   const percentiles = resampled.length > 0 ? quantile(resampled, [0.025, 0.975]) : [];
   const reached = [tail.alpha - margin, tail.alpha + margin, ...percentiles];
+  const widened = marginBeyondChance(fromHalves, (Math.max(...reached) - Math.min(...reached)) / 2);
+  reached.push(tail.alpha - widened, tail.alpha + widened);
   const leastAlpha = support.xmax < Infinity ? 0 : 1;
   return [Math.max(leastAlpha, Math.min(...reached)), Math.max(...reached)];
 }

@@ -1,10 +1,12 @@
 import { Matrix, inverse } from "ml-matrix";
-import { marginFromHalves, type Pair } from "./halves.js";
+import { marginBeyondChance, marginFromHalves, type Pair } from "./halves.js";
 import type { OccupancyModel } from "./occupancy.js";
 import { findRoot } from "../root.js";
 import { cellWeight, derivatives, holding, information, maximise, type Optimum } from "./scoring.js";
 
 export const Z_95 = 1.959963984540054;
+/** At an exponent of 0, sorted counts do not change to first order, and would seem to say nothing. Slopes are taken here instead. */
+const LEAST_TELLING_ALPHA = 0.02;
 
 /** A 95% interval. An upper end of null means that the data set no limit. */
 export type Interval = [low: number, high: number | null];
@@ -13,7 +15,7 @@ export type Interval = [low: number, high: number | null];
  * How far an occupancy fit may be from the truth, if its family of laws is the right one. The
  * likelihood takes its cells as independent, which they are not, so the variance is Huber's sandwich
  * around their true covariance. That takes requests as independent. Where the sample can be halved by
- * client or by time, the halves give a second error that does not, and the larger of the two counts.
+ * client or by time, the halves give a second error that does not, and it counts if it is clearly larger.
  */
 export class Uncertainty {
   /** How each coordinate moves with each cell. */
@@ -28,7 +30,9 @@ export class Uncertainty {
     /** The coordinates as fitted to the two halves of each halving. */
     private readonly halves: readonly Pair<number[]>[] = [],
   ) {
-    const { theta } = optimum;
+    const theta = optimum.theta.map((value, i) =>
+      model.coordinates[i].name.startsWith("alpha") ? Math.max(value, LEAST_TELLING_ALPHA) : value,
+    );
     const expected = model.expected(theta);
     const slopes = derivatives(model.expected, theta, model.upper, expected);
     // A coordinate of which the data say nothing must come out as vague as its range, not as exact.
@@ -63,7 +67,9 @@ export class Uncertainty {
   /** How far the 95% interval of each such function reaches on either side. */
   margins(f: (theta: readonly number[]) => number[]): number[] {
     const fromHalves = this.marginsFromHalves(f);
-    return this.standardErrors(f).map((error, i) => Math.max(Z_95 * error, fromHalves[i]));
+    return this.standardErrors(f).map((error, i) =>
+      Math.max(Z_95 * error, marginBeyondChance(fromHalves[i], Z_95 * error)),
+    );
   }
 
   /**
