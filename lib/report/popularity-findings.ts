@@ -25,7 +25,7 @@ function choiceOf(best: AnyLawFit, result: Fitted): string {
   const others = lawFitsOf(result).filter((fit) => fit !== best);
   const name = `the ${MODEL_LABELS[best.model]} law`;
   if (others.length === 0) return `Only ${name} was fitted.`;
-  const tried = `Of the ${others.length + 1} laws tried`;
+  const tried = `Of the ${others.length + 1} laws fitted`;
   if (result.bestBy !== "heldOut" || !result.sampling)
     return `${tried}, ${name} fits best for its number of parameters.`;
   const task = `one half of the ${describeUnit(result.sampling.unit)} from the other`;
@@ -107,7 +107,7 @@ export function samplingSentences({ sampling, unseen, objects }: Fitted): string
   ];
 }
 
-function powerLawSentences(fit: PowerLawFit): string[] {
+function powerLawSentences(fit: PowerLawFit, noun: string): string[] {
   const end = (value: number): string => (value >= 1000 ? formatCount(value) : String(Number(value.toPrecision(4))));
   const range = `from ${end(fit.xmin)} ${fit.xmax === null ? "up" : `to ${end(fit.xmax)}`}`;
   let verdict = "It was not tested.";
@@ -119,7 +119,7 @@ function powerLawSentences(fit: PowerLawFit): string[] {
   const fits = (laws: string[], how: string): string[] =>
     laws.length > 0 ? [`${capitalised(listed(laws))} ${laws.length === 1 ? "fits" : "fit"} them ${how}.`] : [];
   return [
-    `A power law fitted to the ${counted(fit.tailSize, "value")} ${range} has the exponent ${exponent(fit.alpha, fit.alphaInterval)}.`,
+    `A power law fitted to the ${counted(fit.tailSize, noun)} ${range} has the exponent ${exponent(fit.alpha, fit.alphaInterval)}.`,
     verdict,
     ...fits(better, "better"),
     ...(alike.length > 0 ? [`They cannot tell it from ${listed(alike, "or")}.`] : []),
@@ -138,6 +138,6 @@ export function popularitySentences(result: Partial<CountsFit>): string[] {
   return [
     ...lawSentences(result),
     ...samplingSentences(result),
-    ...(result.powerlaw ? powerLawSentences(result.powerlaw) : []),
+    ...(result.powerlaw ? powerLawSentences(result.powerlaw, result.objects ? "count" : "value") : []),
   ];
 }

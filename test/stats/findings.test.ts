@@ -23,8 +23,8 @@ describe("a power law with an xmax", () => {
   test.each([0.5, 1, 2.2])("has the exponent that adding every term gives, near %f", (alpha) => {
     const inside = Array.from({ length: 2000 }, laws.zipf({ alpha, catalog: 300 }).sampler(1));
     const fit = fitPowerLaw([...inside, 301, 1e6], { xmin: 1, xmax: 300, replicates: 19 });
-    const total = (a, f = (_) => 1) => sum(seeds(300).map((x) => f(x) * x ** -a));
-    const naive = findRoot((a) => total(a, Math.log) / total(a) - mean(inside.map(Math.log)), 0, 5);
+    const total = (a, f) => sum(seeds(300).map((x) => f(x) * x ** -a));
+    const naive = findRoot((a) => total(a, Math.log) / total(a, () => 1) - mean(inside.map(Math.log)), 0, 5);
     expect(fit).toMatchObject({ xmax: 300, tailSize: 2000, alpha: expect.closeTo(naive, 5) });
     expect([covers(fit.alphaInterval, alpha), fit.p > 0.05]).toEqual([true, true]);
   });

@@ -143,10 +143,9 @@ describe("intervals of cacheability and byte savings", () => {
         (drawn, identity) => {
           const middle = drawn.length >> 1;
           const rows = drawn.map((one, i) => ({ ...one, time: i < middle ? 0 : 86_400 }));
-          const traceOf = (kept) => traceFromRows(kept.map(({ unit: _, ...request }) => request));
           const totals = (kept) => {
             if (kept.length === 0) return [0, 0];
-            const { requests, hits, bytes, savedBytes } = cacheability(traceOf(kept), { identity }).summary;
+            const { requests, hits, bytes, savedBytes } = cacheability(traceFromRows(kept), { identity }).summary;
             return [requests - hits, bytes - savedBytes];
           };
           const windows = [
@@ -154,7 +153,7 @@ describe("intervals of cacheability and byte savings", () => {
             { from: middle, to: rows.length },
           ];
           const units = { unit: "time", units: 4, unitOf: Uint32Array.from(rows, ({ unit }) => unit) };
-          const { allMisses, allFetchedBytes, misses, fetchedBytes } = lossCounter(traceOf(rows), identity)(
+          const { allMisses, allFetchedBytes, misses, fetchedBytes } = lossCounter(traceFromRows(rows), identity)(
             windows,
             units,
           );
