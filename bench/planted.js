@@ -1,6 +1,7 @@
 // Synthetic logs with a known law, and the anomalies that are planted in them.
 import * as cs from "cachescope";
 import { seededRandom } from "../dist/base/random.js";
+import { takeRows } from "../dist/trace/trace.js";
 
 export const [HOUR, DAY] = [3600, 86_400];
 export const LAW = { alpha: 0.8, catalog: 100_000 };
@@ -29,12 +30,8 @@ export function underDailyRate(rows, seed) {
 }
 
 /** Each takes rows in order of time and a source of randomness, and gives the rows with one anomaly. */
-export const PLANTS = {
-  stray: (rows, random, offset = -10 * DAY) => {
-    const copied = rows[pick(random, rows.length)];
-    const edge = offset < 0 ? rows[0] : rows.at(-1);
-    return [...rows, { ...copied, time: edge.time + offset }];
-  },
+const PLANTS = {
+  stray: (rows, random) => [...rows, { ...rows[pick(random, rows.length)], time: rows[0].time - 10 * DAY }],
   gap: (rows, random) => {
     const from = rows[0].time + (2 + 15 * random()) * HOUR;
     return rows.filter(({ time }) => time < from || time > from + 3 * HOUR);
@@ -70,4 +67,14 @@ export const plant = (kind, rows, seed, strength) => PLANTS[kind](rows, seededRa
 export function thinned(trace, share, seed) {
   const random = seededRandom(seed);
   return cs.filterTrace(trace, () => random() < share);
+}
+
+/** A trace with a copy of its middle request, `offset` seconds before its start (if negative) or after its end. */
+export function withStray(trace, offset) {
+  const at = offset < 0 ? 0 : trace.length;
+  const rows = new Uint32Array(trace.length + 1).map((_, row) => (offset < 0 ? row - 1 : row));
+  rows[at] = trace.length >> 1;
+  const longer = takeRows(trace, rows);
+  longer.time[at] = trace.time.at(offset < 0 ? 0 : -1) + offset;
+  return longer;
 }

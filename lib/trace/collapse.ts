@@ -1,4 +1,4 @@
-import { groupRows } from "../base/arrays.js";
+import { gather, groupRows } from "../base/arrays.js";
 import { keepRows } from "./filter.js";
 import { describeDuration, parseDuration } from "./time.js";
 import { UNKNOWN_LABEL, requireColumn, type Trace } from "./trace.js";
@@ -14,18 +14,20 @@ export function firstRowsOfRuns(trace: Trace, seconds: number): Uint32Array {
   const time = requireColumn(trace, "time", "--collapse");
   const client = requireColumn(trace, "client", "--collapse");
   const unknown = trace.names.client?.find(UNKNOWN_LABEL);
-  const { rows } = groupRows(trace.object, trace.names.object.count);
+  const { rows, starts } = groupRows(trace.object, trace.names.object.count);
+  const askers = gather(client, rows);
 
   // Rows come object by object, so one slot for each client is enough to find its last request for this object.
-  const latestRow = new Float64Array(trace.names.client?.count ?? 0).fill(-1);
+  const latestPlace = new Float64Array(trace.names.client?.count ?? 0).fill(-1);
   const firstRows = new Uint32Array(trace.length);
-  for (let i = 0; i < rows.length; i++) {
-    const row = rows[i];
-    const previous = latestRow[client[row]];
-    const continuesRun =
-      previous >= 0 && trace.object[previous] === trace.object[row] && time[row] - time[previous] <= seconds;
-    firstRows[row] = continuesRun ? firstRows[previous] : row;
-    if (client[row] !== unknown) latestRow[client[row]] = row;
+  for (let row = 0; row < firstRows.length; row++) firstRows[row] = row;
+  for (let object = 0; object + 1 < starts.length; object++) {
+    for (let place = starts[object]; place < starts[object + 1]; place++) {
+      const previous = latestPlace[askers[place]];
+      if (askers[place] !== unknown) latestPlace[askers[place]] = place;
+      if (previous >= starts[object] && time[rows[place]] - time[rows[previous]] <= seconds)
+        firstRows[rows[place]] = firstRows[rows[previous]];
+    }
   }
   return firstRows;
 }
@@ -75,14 +77,20 @@ export function collapseRepeats(trace: Trace, within: string): Trace {
   const seconds = parseDuration("--collapse", within);
   if (trace.length === 0) return trace;
   const firstRows = firstRowsOfRuns(trace, seconds);
-  const kept = firstRows.filter((first, row) => first === row);
-  if (kept.length === trace.length) return trace;
-
-  const collapsed = keepRows(trace, kept, `repeated by the same client within ${describeDuration(seconds)}`);
   const { rows, starts } = groupRows(firstRows, trace.length);
-  kept.forEach((first, at) => {
-    if (starts[first + 1] - starts[first] > 1)
-      mergeReplies(trace, rows.subarray(starts[first], starts[first + 1]), collapsed, at);
-  });
+  const kept = new Uint32Array(trace.length);
+  let runs = 0;
+  for (let row = 0; row < trace.length; row++) if (firstRows[row] === row) kept[runs++] = row;
+  if (runs === trace.length) return trace;
+
+  const collapsed = keepRows(
+    trace,
+    kept.subarray(0, runs),
+    `repeated by the same client within ${describeDuration(seconds)}`,
+  );
+  for (let at = 0; at < runs; at++) {
+    const [from, to] = [starts[kept[at]], starts[kept[at] + 1]];
+    if (to - from > 1) mergeReplies(trace, rows.subarray(from, to), collapsed, at);
+  }
   return collapsed;
 }

@@ -174,7 +174,8 @@ export function jaccard(trace: Trace, options: JaccardOptions = {}): JaccardResu
   const identity = oneOf("--identity", options.identity ?? "id", ["id", "size"]);
   const maxLag = integerIn("--lags", options.lags ?? 168, 0, MAX_WINDOWS);
   const gaps = checkedGaps(options.gaps ?? "trim");
-  const random = seededRandom(options.seed ?? 1);
+  // A synthetic trace may have been drawn from the same seed, and a shuffle by the same numbers would not mix it.
+  const random = seededRandom(Math.floor(2 ** 32 * seededRandom(options.seed ?? 1)()));
   const grid = new WindowGrid(parseDuration("--window", window), tz);
   if (trace.length === 0) throw new InputError("The Jaccard autocorrelation needs requests, and this trace has none.");
 

@@ -17,9 +17,17 @@ describe.each([
   // Counts must be exact: they differ by 1 or more, and the tolerance is 5e-10.
   test.each(expected)("%s", (line, values) => {
     const [command, ...flags] = line.split(" ");
+    // The independent program takes every silence for a time without requests.
+    if (command === "timescale") flags.push("--gaps", "keep");
     const { status, stdout, stderr } = cachescope([command, reference(`data/weblogs/${log}`), ...flags, "--json"]);
-    expect([status, stderr]).toEqual([0, ""]);
-    expect(JSON.parse(stdout)[PARTS[command]]).toMatchObject(nearly(values));
+    expect(status).toBe(0);
+    const result = JSON.parse(stdout);
+    expect(result[PARTS[command]]).toMatchObject(nearly(values));
+    // Boston's browsers log their own cache's hits, and its log has outages. Nothing else is worth a warning.
+    const known = log.startsWith("boston")
+      ? /^Warning: (The log is silent|About \d+% of the requests are for).*\n/gm
+      : /^$/;
+    expect(stderr.replace(known, "")).toBe("");
   });
 });
 

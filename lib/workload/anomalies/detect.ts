@@ -7,8 +7,8 @@ import { probeRows } from "./probes.js";
 import { findRepeats } from "./repeats.js";
 import { gapAnomalies, strayAnomalies } from "./times.js";
 
-/** Enough to see a client that makes one request in 200. */
-const PROBES = 20_000;
+/** Enough to see a client that makes one request in 100. */
+const PROBES = 10_000;
 
 interface Detection {
   anomalies: readonly Anomaly[];
@@ -37,12 +37,11 @@ function detect(trace: Trace): Detection {
       ({ object, clients }) =>
         trace.object[row] === object && (clients.size === 0 || clients.has(trace.client?.[row] ?? -1)),
     );
-  const otherProbes = probes.filter((row) => !isPoll(row));
   const repeats = findRepeats(trace, isPoll);
   const anomalies = [
     ...timeAnomalies(trace),
     ...polls.map(({ anomaly }) => anomaly),
-    ...findCrawlers(trace, otherProbes),
+    ...findCrawlers(trace, probes, isPoll),
     ...(repeats ? [repeats.anomaly] : []),
   ];
   return { anomalies, isPoll, repeatsAreFragments: repeats?.areFragments ?? false };

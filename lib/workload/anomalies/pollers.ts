@@ -16,8 +16,8 @@ const ROWS_TRIED = 100_000;
 const LEAST_BEATS = 24;
 const MOST_BEATS = 100;
 const SHARE_ON_TIME = 0.85;
-/** The requests in a beat. Twelve even out times rounded to the second, and pollers that take turns. */
-const BEAT_LENGTHS = [1, 12];
+/** The requests in a beat. Twelve even out times rounded to the second, and pollers that take turns; one suits a short series. */
+const BEAT_LENGTHS = [12, 1];
 /** A beat is on time within this many standard deviations of what random arrivals would give; one in five of those is. */
 const TOLERANCE = 0.29;
 /** A page that is drawn, or a download in parts, is steady too, but brief. Polls fill ten minutes, or half a shorter log. */
@@ -65,7 +65,7 @@ function seemsPolled(
     const first = Math.max(0, Math.min(rows[Math.floor(rows.length / 4)], objects.length - ROWS_TRIED));
     const end = Math.min(objects.length, first + ROWS_TRIED);
     const times: number[] = [];
-    for (let row = first; row < end && times.length <= MOST_BEATS * BEAT_LENGTHS[1]; row++)
+    for (let row = first; row < end && times.length <= MOST_BEATS * BEAT_LENGTHS[0]; row++)
       if (objects[row] === object && (asker === undefined || client?.[row] === asker)) times.push(time[row]);
     return steadyInterval(times) !== undefined;
   });

@@ -1,5 +1,10 @@
 import { seededRandom } from "../../base/random.js";
 
+/** Fixed, so that a log always gets the same warnings, and unlike the seeds from which synthetic logs are drawn. */
+export const PROBE_SEED = 0x5eed_c0de;
+
+export type RowTest = (row: number) => boolean;
+
 /**
  * Up to `count` rows in rising order, one at random from each of as many equal parts of a trace; all rows of a
  * short one. Detectors look at these first, so that a log with nothing wrong costs the same whatever its length.
@@ -7,7 +12,7 @@ import { seededRandom } from "../../base/random.js";
  */
 export function probeRows(length: number, count: number): Uint32Array {
   if (length <= count) return Uint32Array.from({ length }, (_, row) => row);
-  const random = seededRandom(1);
+  const random = seededRandom(PROBE_SEED);
   const firstOfPart = (part: number): number => Math.floor((part * length) / count);
   return Uint32Array.from({ length: count }, (_, part) => {
     const first = firstOfPart(part);
@@ -16,12 +21,13 @@ export function probeRows(length: number, count: number): Uint32Array {
 }
 
 /** The rows of each key, the keys with most rows first. */
-export function rowsByKey(rows: Iterable<number>, keyOf: (row: number) => number): [key: number, rows: number[]][] {
-  const groups = new Map<number, number[]>();
+export function rowsByKey<Key>(rows: Iterable<number>, keyOf: (row: number) => Key): [key: Key, rows: number[]][] {
+  const groups = new Map<Key, number[]>();
   for (const row of rows) {
-    const group = groups.get(keyOf(row));
+    const key = keyOf(row);
+    const group = groups.get(key);
     if (group) group.push(row);
-    else groups.set(keyOf(row), [row]);
+    else groups.set(key, [row]);
   }
   return [...groups].sort(([, a], [, b]) => b.length - a.length);
 }

@@ -3,7 +3,7 @@ import { seededRandom } from "../../base/random.js";
 import { firstRowsOfRuns } from "../../trace/collapse.js";
 import { UNKNOWN_LABEL, type Trace } from "../../trace/trace.js";
 import { flagsOf, type Anomaly } from "./anomaly.js";
-import { probeRows } from "./probes.js";
+import { PROBE_SEED, probeRows, type RowTest } from "./probes.js";
 
 /** A repeat is quick if it comes within this many seconds. */
 const QUICK_SECONDS = 60;
@@ -11,8 +11,9 @@ const QUICK_SECONDS = 60;
 const LEAST_SHARE = 0.05;
 const LEAST_REPEATS = 30;
 /** The rows that all probes together may look back over, and those that one may. They bound the cost on a busy log. */
-const ROW_BUDGET = 12_500_000;
+const ROW_BUDGET = 5_000_000;
 const MOST_ROWS_BACK = 25_000;
+const LEAST_PROBES = 500;
 const MOST_PROBES = 4000;
 /** The request that stands for chance is at most this many rows away, so that the same objects are in fashion. */
 const NEARBY_ROWS = 2000;
@@ -34,7 +35,7 @@ function askedJustBefore(
   const earliest = lowerBound(time, time[row] - QUICK_SECONDS, Math.max(0, row - MOST_ROWS_BACK), row);
   const asker = client[row];
   for (let before = row - 1; before >= earliest; before--)
-    if (objects[before] === object && client[before] === asker) return before;
+    if (client[before] === asker && objects[before] === object) return before;
   return -1;
 }
 
@@ -44,7 +45,7 @@ function affordableProbes(time: Float64Array): Uint32Array {
     Math.min(MOST_ROWS_BACK, row - lowerBound(time, time[row] - QUICK_SECONDS, 0, row)),
   );
   const meanRowsBack = rowsBack.reduce((sum, rows) => sum + rows, 0) / rowsBack.length;
-  return probeRows(time.length, Math.min(MOST_PROBES, Math.floor(ROW_BUDGET / meanRowsBack)));
+  return probeRows(time.length, Math.min(MOST_PROBES, Math.max(LEAST_PROBES, Math.floor(ROW_BUDGET / meanRowsBack))));
 }
 
 function repeatsAnomaly(share: number, length: number, areFragments: boolean): Anomaly {
@@ -71,13 +72,13 @@ function repeatsAnomaly(share: number, length: number, areFragments: boolean): A
  *
  * @param isPoll Tells the requests that are already reported as polls.
  */
-export function findRepeats(trace: Trace, isPoll: (row: number) => boolean): Repeats | undefined {
+export function findRepeats(trace: Trace, isPoll: RowTest): Repeats | undefined {
   const { time, client, object, rangeStart, length } = trace;
   if (!time || !client || length === 0) return undefined;
   const unknown = trace.names.client?.find(UNKNOWN_LABEL);
   const probes = affordableProbes(time);
   const columns = { time, client, object };
-  const random = seededRandom(1);
+  const random = seededRandom(PROBE_SEED + 1);
   let [repeats, fragments, byChance] = [0, 0, 0];
   for (const row of probes) {
     if (client[row] === unknown || isPoll(row)) continue;
@@ -97,6 +98,9 @@ export function findRepeats(trace: Trace, isPoll: (row: number) => boolean): Rep
 }
 
 /** The exact number of quick repeats that are no polls. It takes several passes over the trace. */
-export function countRepeats(trace: Trace, isPoll: (row: number) => boolean): number {
-  return firstRowsOfRuns(trace, QUICK_SECONDS).filter((first, row) => first !== row && !isPoll(row)).length;
+export function countRepeats(trace: Trace, isPoll: RowTest): number {
+  return firstRowsOfRuns(trace, QUICK_SECONDS).reduce(
+    (sum, first, row) => sum + Number(first !== row && !isPoll(row)),
+    0,
+  );
 }
