@@ -76,6 +76,12 @@ export { workingSet, type WorkingSetOptions, type WorkingSetResult } from "./wor
 export { chiSquareTest, type ChiSquareOptions, type ChiSquareResult } from "./stats/tests/chi-square.js";
 export type { MandelbrotFit, TrimodalFit, WeibullFit, ZipfFit } from "./stats/fitting/fit-result.js";
 export { fitCounts, type CountsFit, type FitOptions } from "./stats/fitting/fit.js";
+export type { Sampling, SamplingUnit } from "./stats/sampling.js";
+export type { Unseen } from "./stats/fitting/unseen.js";
+export type { Comparison } from "./stats/tests/power-law-rivals.js";
+export type { RatioIntervals, SavingsIntervals } from "./workload/sampling/savings-intervals.js";
+export type { UnitChoice } from "./workload/sampling/units.js";
+export { popularitySentences } from "./report/popularity-findings.js";
 export { hill, hillTest, type HillResult, type HillTestOptions, type TailTest } from "./stats/tests/hill.js";
 export type { Law } from "./stats/laws/law.js";
 export * as laws from "./stats/laws/laws.js";

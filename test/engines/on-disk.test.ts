@@ -67,7 +67,7 @@ test.each(["id", "size", "ranges"])("numbers of every width come back from disk 
 test("popularity is the same from disk", async () => {
   const options = { models: ["zipf"], replicates: 0, identity: "size" };
   expect(await popularityOfFiles(ACCESS, { ...options, includeHost: true })).toEqual(
-    popularity(await readTrace(ACCESS, { includeHost: true }), options),
+    popularity(await readTrace(ACCESS, { includeHost: true }), { ...options, unit: "request" }),
   );
 });
 
