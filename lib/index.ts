@@ -64,6 +64,9 @@ export { reuseTimes, type ReuseTimesResult } from "./workload/views/reuse-times.
 export { traffic, type TrafficOptions, type TrafficResult } from "./workload/views/traffic.js";
 export { sql, type SqlOptions, type SqlResult } from "./engines/sql/sql.js";
 export type { SqlParameters, SqlValue } from "./engines/sql/values.js";
+export type { Anomaly, AnomalyKind } from "./workload/anomalies/anomaly.js";
+export { checkTrace, type CheckOptions, type CheckResult } from "./workload/anomalies/check.js";
+export { estimateUnsampled, type UnsampledEstimate, type UnsampledOptions } from "./workload/sampled.js";
 export { describeTrace, type TraceDescription } from "./workload/describe.js";
 export type { Identity } from "./workload/identity.js";
 export { jaccard, jaccardCoefficient, type JaccardOptions, type JaccardResult } from "./workload/jaccard.js";
@@ -126,6 +129,8 @@ export { fromDataFrame, toDataFrame, type DataFrameLike } from "./notebook/data-
 export { runNotebook, type RunOptions } from "./notebook/run.js";
 export { save } from "./notebook/save.js";
 export { plot, show, type Showable } from "./notebook/show.js";
+export { checkFindings } from "./report/anomaly-findings.js";
+export { jaccardFindings, timescaleFindings } from "./report/timing-findings.js";
 export type { ReportResult } from "./report/page.js";
 export { placementFindings, policyFindings, sizingFindings } from "./report/size-findings.js";
 export { writeReport, type ReportOptions } from "./report/report.js";

@@ -5,6 +5,7 @@ import { packageVersion } from "../base/package.js";
 import { printable } from "../base/text.js";
 import { addCapture } from "./capture.js";
 import { addCompare } from "./compare.js";
+import { addCheck } from "./check.js";
 import { addConvert } from "./convert.js";
 import { addCooperate } from "./cooperate.js";
 import { addCurve } from "./curve.js";
@@ -53,6 +54,7 @@ const program = new Command("cachescope")
   .exitOverride();
 const analyses = [
   addReport,
+  addCheck,
   addStats,
   addCompare,
   addSql,

@@ -4,9 +4,10 @@ import { startTask } from "../base/progress.js";
 import { counted, formatBytes } from "../base/text.js";
 import { checkOutput } from "../writers/file.js";
 import { isSynthetic } from "../trace/account.js";
-import { HOUR, formatTime } from "../trace/time.js";
+import { formatTime } from "../trace/time.js";
 import type { Trace } from "../trace/trace.js";
 import { cacheability, type CacheabilityOptions } from "../workload/cacheability.js";
+import { coveredHours } from "../workload/covered.js";
 import { describeTrace } from "../workload/describe.js";
 import { SEVERAL_DAYS_HOURS } from "../workload/typical-day.js";
 import { achievedSection } from "./achieved.js";
@@ -47,7 +48,7 @@ export interface ReportOptions extends Pick<CacheabilityOptions, "identity" | "t
 
 function subjectOf(trace: Trace, { window, identity, tz, seed }: ReportOptions): Subject {
   const description = describeTrace(trace);
-  const hours = ((description.lastTime ?? 0) - (description.firstTime ?? 0)) / HOUR;
+  const hours = coveredHours(trace, "trim");
   window ??= hours >= SEVERAL_DAYS_HOURS ? "1d" : hours >= 3 ? "1h" : "all";
   return {
     trace,

@@ -11,7 +11,7 @@ export interface Subject {
   description: TraceDescription;
   /** The headline result, whose window, identity and time zone the other sections follow. */
   stats: CacheabilityResult;
-  /** The hours from the first request to the last; 0 without times. */
+  /** The hours from the first request to the last, stray times aside; 0 without times. */
   hours: number;
   /** For analyses that cannot take `ranges`, under which a hit depends on all earlier requests: `size` in its place. */
   objectIdentity: "id" | "size";

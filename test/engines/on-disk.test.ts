@@ -66,8 +66,9 @@ test.each(["id", "size", "ranges"])("numbers of every width come back from disk 
 
 test("popularity is the same from disk", async () => {
   const options = { models: ["zipf"], replicates: 0, identity: "size" };
+  // Only a trace in memory is searched for anomalies, and without clients this one shows none.
   expect(await popularityOfFiles(ACCESS, { ...options, includeHost: true })).toEqual(
-    popularity(await readTrace(ACCESS, { includeHost: true }), { ...options, unit: "request" }),
+    popularity(await readTrace(ACCESS, { includeHost: true, labels: ["host"] }), options),
   );
 });
 
