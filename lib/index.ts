@@ -134,3 +134,4 @@ export { jaccardFindings, timescaleFindings } from "./report/timing-findings.js"
 export type { ReportResult } from "./report/page.js";
 export { placementFindings, policyFindings, sizingFindings } from "./report/size-findings.js";
 export { writeReport, type ReportOptions } from "./report/report.js";
+export * from "./notebook/study/index.js";
