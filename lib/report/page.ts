@@ -1,5 +1,5 @@
-import { resolve } from "node:path";
 import { counted, formatBytes, formatPercent } from "../base/text.js";
+import { outputName } from "../writers/destination.js";
 import { writeFileWhole } from "../writers/file.js";
 import { tableHtml } from "../tables/render.js";
 import { describeSource, type Result } from "../trace/account.js";
@@ -14,7 +14,7 @@ const MOST_WARNINGS = 30;
 
 /** What `writeReport` wrote. */
 export interface ReportResult extends Result {
-  /** The absolute path of the report. */
+  /** The absolute path of the report, or `-`. */
   out: string;
   /** What was analysed, in a sentence. */
   scope: string;
@@ -70,14 +70,14 @@ export async function writePage(
   const title = `Cacheability of ${describeSource(stats.input)}`;
   const data: PageData = { figures: [] };
   const body = `<h1>${text(title)}</h1>
+${warningsHtml(warnings)}
 <p class="scope">${text(scope)}</p>
 <p class="lead">An ideal cache, ${text(emptied(stats))}</p>
 <dl class="tiles">${tilesHtml(stats)}</dl>
 <ul id="findings">${findings.map((finding) => `<li>${text(finding)}</li>`).join("\n")}</ul>
-${warningsHtml(warnings)}
 <nav aria-label="Sections">${sections.map(({ id, title }) => `<a href="#${id}">${text(title)}</a>`).join(" ")}</nav>
 <noscript><p>The figures need JavaScript; the findings and tables do not.</p></noscript>
 ${sections.map(({ id, title, blocks }) => `<section id="${id}"><h2>${text(title)}</h2>\n${blocks.map((block) => blockHtml(block, data)).join("\n")}</section>`).join("\n")}`;
   await writeFileWhole(out, [documentHtml(title, body, data)]);
-  return { input: stats.input, warnings, out: resolve(out), scope, findings };
+  return { input: stats.input, warnings, out: outputName(out), scope, findings };
 }
