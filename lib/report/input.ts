@@ -1,5 +1,5 @@
 import { counted } from "../base/text.js";
-import { capture } from "../tables/capture.js";
+import { capture, unseenTraffic } from "../tables/capture.js";
 import { files, lines, skippedLines } from "../tables/input.js";
 import type { InputAccount } from "../trace/account.js";
 import { describeTraffic } from "../trace/traffic.js";
@@ -15,6 +15,7 @@ export function inputContent(input: InputAccount): SectionContent {
     findings: input.traffic ? [`${describeTraffic(input.traffic)} All else in this report is about plain HTTP.`] : [],
     blocks: [
       ...(input.capture ? [capture(input.capture)] : []),
+      ...(input.traffic ? unseenTraffic(input.traffic) : []),
       lines(input),
       files(input),
       ...(input.skipped > 0 ? [skippedLines(input)] : []),

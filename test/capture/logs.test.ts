@@ -57,7 +57,8 @@ test.each([{}, { hashUrls: false }])(
       return [
         trace.time,
         trace.object,
-        trace.input.traffic,
+        // The logs hash the address of a server that has no name.
+        { ...trace.input.traffic, servers: trace.input.traffic.servers.map(({ bytes }) => bytes) },
         ideal,
         simulate(trace, { size: "200kB", cacheControl: true, chunks: true }).results,
       ];

@@ -1,11 +1,13 @@
 // The four logs of the thesis's appendix B, field for field. Their text is Latin-1, so bytes pass unchanged.
 import { randomBytes } from "node:crypto";
+import { isEncrypted } from "../../trace/traffic.js";
 import type { LineOptions } from "../options.js";
 import { addressWords } from "../protocols/dns.js";
 import { contentLength } from "../protocols/http-message.js";
 import type { DnsMessage, DnsRecord, FlowRecord, Head, HttpRecord, Output } from "../records.js";
 import { Addresses } from "./addresses.js";
 import { fnv1a64 } from "./fnv.js";
+import { encryptedLine, unopenedLine } from "./side-logs.js";
 
 export const LOGS = ["tcp", "http", "udp", "dns"] as const;
 /** The last two are our own. side-logs.ts spells them, and reads them back. */
@@ -145,12 +147,15 @@ export function lineOutput(
     options.anonymize === false ? undefined : (options.salt ?? randomBytes(32).toString("hex")),
   );
   const writeFlow = (log: LogName, flow: FlowRecord, times: number[]): void => {
-    const { startTime, endTime } = flow;
+    const { protocol, client, server, startTime, endTime } = flow;
     write(log, flowLine(flow, addresses, times), startTime, endTime);
+    if (isEncrypted(protocol) && client.bytes + server.bytes > 0)
+      write("encrypted", encryptedLine(flow, addresses.server(flow)), startTime, endTime);
   };
   return {
     tcp: (flow) => writeFlow("tcp", flow, [flow.startTime, flow.handshakeTime, flow.endTime]),
     udp: (flow) => writeFlow("udp", flow, [flow.startTime, flow.endTime]),
+    unopened: (record) => write("unopened", unopenedLine(record), record.time, record.time),
     serverOf: (flow) => addresses.server(flow),
     http(record) {
       const { request, reply, bodyEndTime } = record;

@@ -47,7 +47,7 @@ export function mergeAccounts(accounts: readonly InputAccount[]): InputAccount {
     merged.files.push(...account.files);
     merged.warnings.push(...account.warnings);
     for (const reason of account.reasons) addReason(merged.reasons, reason);
-    for (const { start, ...counts } of account.traffic?.hours ?? []) traffic.merge(start, counts);
+    if (account.traffic) traffic.include(account.traffic);
   }
   return accounts.some((account) => account.traffic) ? { ...merged, traffic: traffic.result() } : merged;
 }

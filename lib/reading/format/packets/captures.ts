@@ -1,3 +1,4 @@
+import { isSideLog, tallySideLine } from "../../../capture/output/side-logs.js";
 import type { Probe } from "../../../capture/probe.js";
 import type { InputAccount } from "../../../trace/account.js";
 import { TrafficTally, captureWarnings } from "../../../trace/traffic.js";
@@ -6,15 +7,9 @@ import { cutBlocks } from "../../source/blocks.js";
 import { StreamFault, type Chunks } from "../../source/chunks.js";
 import type { Content } from "../../unpack/unpack.js";
 
-/** The lines of log_tcp_complete and log_udp_complete, and the start of those of log_dns_complete. */
-const FLOW_LINE = /^\d+:\d+ (\S+) \S+ \d+ \S+ \d+ \d+ \d+ (\d+) (\d+) ([\d.]+)(?: [\d.]+){1,2}\r?$/m;
-const DNS_LINE = /^\d+ [\da-f.:]{3,} \d+ [\da-f.:]{3,} \d+ [\da-f]{1,4} (\S+ ){2}([QR][ATrRau-]{6}|-) /;
-const BLOCK_BYTES = 1 << 20;
+export { isSideLog };
 
-/** Whether text is one of the logs that stand beside log_http_complete. */
-export function isSideLog(head: string): boolean {
-  return FLOW_LINE.test(head.split("\n", 1)[0]) || DNS_LINE.test(head);
-}
+const BLOCK_BYTES = 1 << 20;
 
 /**
  * Reads the captures among one set of inputs as the log_http_complete that `capture` would write of them.
@@ -51,11 +46,7 @@ export class Captures {
     for await (const block of cutBlocks(chunks, BLOCK_BYTES)) {
       const texts = block.toString("latin1").split("\n");
       texts.forEach((text, index) => {
-        const [, protocol, sent, received, start] = FLOW_LINE.exec(text) ?? [];
-        // The thesis's times may be in microseconds.
-        if (protocol)
-          this.traffic.add(protocol, Number(start) / (Number(start) > 1e12 ? 1e6 : 1), Number(sent) + Number(received));
-        else if (text.trim() !== "" && !DNS_LINE.test(text))
+        if (text.trim() !== "" && !tallySideLine(text, this.traffic))
           throw new StreamFault(`line ${lines + index + 1} is neither a flow nor a DNS record`);
       });
       lines += countLines(block);
@@ -67,7 +58,9 @@ export class Captures {
   report(account: InputAccount): void {
     const traffic = this.traffic.result();
     const capture = this.probe?.summary;
-    Object.assign(account, capture && { capture }, traffic.connections > 0 && { traffic });
+    // A log of servers, read alone, has no bytes of its own.
+    const hasTraffic = traffic.bytes > 0 || traffic.servers.length > 0;
+    Object.assign(account, capture && { capture }, hasTraffic && { traffic });
     account.warnings.push(...this.warnings, ...(capture ? captureWarnings(capture) : []));
   }
 
