@@ -81,7 +81,7 @@ export type { MandelbrotFit, TrimodalFit, WeibullFit, ZipfFit } from "./stats/fi
 export { fitCounts, type CountsFit, type FitOptions } from "./stats/fitting/fit.js";
 export type { Sampling, SamplingUnit } from "./stats/sampling.js";
 export type { Unseen } from "./stats/fitting/unseen.js";
-export type { Comparison } from "./stats/tests/power-law-rivals.js";
+export type { Comparison as TailComparison } from "./stats/tests/power-law-rivals.js";
 export type { RatioIntervals, SavingsIntervals } from "./workload/sampling/savings-intervals.js";
 export type { UnitChoice } from "./workload/sampling/units.js";
 export { popularitySentences } from "./report/popularity-findings.js";
