@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import type { CacheOptions } from "../simulate/setup.js";
+import { toNumber } from "./options.js";
 
 export const SIZE_HELP = "as in 1GB,2GiB or 500objects or 10%";
 
@@ -11,12 +12,18 @@ export function withCacheFlags(command: Command): Command {
       "object: its largest transfer; request: that of the request that inserts it (default: object)",
     )
     .option("--warmup <amount>", "do not count the first requests: a duration, a percentage or their number")
-    .option("--ttl <duration>", "fetch a copy again once it is this old")
+    .option(
+      "--ttl <duration>",
+      "fetch a copy again once it is this old; with --like, only if its reply states no lifetime",
+    )
+    .option("--min-uses <count>", "store an object only from this request for it on (default: 1)", toNumber)
+    .option("--max-object-size <size>", "store nothing larger")
     .option("--chunks", "hold only the bytes asked for, and miss only those lacking (lru)")
     .option("--cache-control", "do not store replies marked no-store or private")
     .option("--identity <rule>", "id or size (default: id)");
 }
 
-export function cacheOptions({ identity, sizes, ttl, chunks, warmup, cacheControl, seed }: CacheOptions): CacheOptions {
-  return { identity, sizes, ttl, chunks, warmup, cacheControl, seed };
+export function cacheOptions(flags: CacheOptions): CacheOptions {
+  const { identity, sizes, ttl, chunks, warmup, cacheControl, minUses, maxObjectSize, seed } = flags;
+  return { identity, sizes, ttl, chunks, warmup, cacheControl, minUses, maxObjectSize, seed };
 }

@@ -5,12 +5,15 @@ import type { CacheOptions } from "../simulate/setup.js";
 import type { Trace } from "../trace/trace.js";
 import { SIZE_HELP, cacheOptions, withCacheFlags } from "./cache-options.js";
 import { addToList, analysisCommand, labelsFor, withExample, withReadFlags, type SharedFlags } from "./options.js";
+import { withServerFlags } from "./server-options.js";
 
 type Flags = SharedFlags &
   CacheOptions & { bound?: boolean } & Partial<Record<"policy" | "size" | "clientSize" | "window" | "shuffle", string>>;
 
 async function run(files: string[], flags: Flags): Promise<void> {
-  // Not the whole which takes as long to load as a million requests take to simulate.
+  const { isLikeServer } = await import("../simulate/servers/options.js");
+  if (isLikeServer(flags)) return (await import("./like.js")).simulateLike(files, flags);
+  // Not the whole library, which takes as long to load as a million requests take to simulate.
   const [{ simulate }, { simulatePlacements }, { shuffleTrace }, tables, { analyse, print }] = await Promise.all([
     import("../simulate/simulate.js"),
     import("../simulate/placements.js"),
@@ -62,5 +65,9 @@ export function addSimulate(program: Command): void {
         .conflicts(["window", "bound"]),
     )
     .option("--shuffle <duration>", "first shuffle the requests within each window, as in 1h, or all");
-  withExample(withReadFlags(withCacheFlags(command)), "access.log --policy lru,s3fifo --size 1GB,10GB").action(run);
+  withExample(
+    withReadFlags(withServerFlags(withCacheFlags(command))),
+    "access.log --policy lru,s3fifo --size 1GB,10GB",
+    "access.log --like nginx --config /etc/nginx/nginx.conf",
+  ).action(run);
 }

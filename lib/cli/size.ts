@@ -2,8 +2,12 @@ import type { Command } from "commander";
 import type { SizingOptions } from "../models/sizing.js";
 import { cacheOptions, withCacheFlags } from "./cache-options.js";
 import { addToList, analysisCommand, library, withExample, withReadFlags, type SharedFlags } from "./options.js";
+import type { LikeFlags } from "./like.js";
+import { withServerFlags } from "./server-options.js";
 
 async function run(files: string[], flags: SharedFlags & SizingOptions & { model?: string }): Promise<void> {
+  const { isLikeServer } = await import("../simulate/servers/options.js");
+  if (isLikeServer(flags)) return (await import("./like.js")).sizeLike(files, flags as LikeFlags & SizingOptions);
   const [{ sizeCache, tables }, { analyse, print }] = await Promise.all([library(), import("./analyse.js")]);
   const { sizingFindings } = await import("../report/size-findings.js");
   const { target, metric, policy, period, tz } = flags;
@@ -31,5 +35,9 @@ export function addSize(program: Command): void {
     .option("--policy <name>", "any policy of simulate (default: lru)")
     .option("--period <duration>", "compare periods of this length (default: 1w, 1d or 1h, by the length of the log)")
     .option("--model <list>", "the laws to fit, or none (default: zipf,weibull,trimodal)", addToList);
-  withExample(withReadFlags(withCacheFlags(command)), "access.log --target 30% --metric bytes").action(run);
+  withExample(
+    withReadFlags(withServerFlags(withCacheFlags(command))),
+    "access.log --target 30% --metric bytes",
+    "access.log --like varnish --target 60% --metric requests",
+  ).action(run);
 }

@@ -41,7 +41,7 @@ export function sweepInThreads(sweep: Sweep, threads = availableParallelism(), l
   if (helpers < 1 || setup.refusals || trace.length * (jobs.length - 1) < leastWork) return inTurn(sweep);
 
   const { length, time, bytes, rangeStart, totalSize } = trace;
-  const { ttl, chunks, sizes, seed } = setup.options;
+  const { ttl, chunks, sizes, minUses, maxObjectSize, seed } = setup.options;
   const columns = {
     length,
     object: shared(requests),
@@ -64,7 +64,7 @@ export function sweepInThreads(sweep: Sweep, threads = availableParallelism(), l
       columns,
       objects,
       prepared,
-      options: { ttl, chunks, sizes, seed, warmup: setup.first },
+      options: { ttl, chunks, sizes, minUses, maxObjectSize, seed, warmup: setup.first },
       counters,
       port,
     };

@@ -6,6 +6,7 @@ import { parseShare, type Capacity, type CapacityUnit } from "../base/units.js";
 import { Demand } from "../simulate/demand.js";
 import type { Counts } from "../simulate/replay.js";
 import { CACHE_OPTIONS, Setup, policyOf, type CacheOptions, type PolicyChoice } from "../simulate/setup.js";
+import { isLikeServer, type Like } from "../simulate/servers/options.js";
 import { runStore } from "../simulate/simulate.js";
 import { LAW_NAMES, type LawName } from "../stats/fitting/families.js";
 import * as laws from "../stats/laws/laws.js";
@@ -20,6 +21,7 @@ import { catalogOf, groupedCatalog, sized, type Catalog } from "./catalog.js";
 import { footprintSize, sizeForTwice, type TwiceTheTraffic } from "./footprint.js";
 import { within } from "./layer.js";
 import { overPeriods, type PeriodSpread } from "./periods.js";
+import { sizeServer, type ServerSizingOptions, type ServerSizingResult } from "./server-sizing.js";
 import { SizeSearch, describeTarget, ratioOf, type Metric } from "./smallest.js";
 
 /** What `sizeCache` takes. */
@@ -124,10 +126,18 @@ function modelsOf(
 /**
  * The smallest cache that reaches a target on a trace, and how it holds over time. Beside it stand the sizes that
  * the footprint model advises, and Che's approximation from the observed counts and from each fitted law.
+ * With `like` or `config`, it gives the settings with which a real server reaches the target.
  *
  * @example sizeCache(trace, { target: "30%", metric: "bytes" }).capacity
  */
-export function sizeCache(trace: Trace, options: SizingOptions): SizingResult {
+export function sizeCache(trace: Trace, options: ServerSizingOptions & Like): ServerSizingResult;
+/** The smallest ideal cache that reaches a target on a trace. */
+export function sizeCache(trace: Trace, options: SizingOptions): SizingResult;
+export function sizeCache(trace: Trace, options: SizingOptions | ServerSizingOptions): SizingResult {
+  return isLikeServer(options ?? {}) ? sizeServer(trace, options) : sizeIdeal(trace, options as SizingOptions);
+}
+
+function sizeIdeal(trace: Trace, options: SizingOptions): SizingResult {
   knownOptions("sizeCache", options ?? {}, [...CACHE_OPTIONS, "target", "metric", "policy", "models", "period", "tz"]);
   const target = parseShare("--target", options?.target);
   const { identity = "id", tz = "UTC" } = options;

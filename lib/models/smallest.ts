@@ -114,9 +114,14 @@ export class SizeSearch {
   }
 
   isPlainLru(): boolean {
-    const { demand, chunks, ttl, refusals } = this.setup;
+    const { demand, chunks, ttl, refusals, admission } = this.setup;
     return (
-      this.policy.make === policyOf("lru").make && !chunks && ttl === undefined && !refusals && !demand.isByRequest
+      this.policy.make === policyOf("lru").make &&
+      !chunks &&
+      ttl === undefined &&
+      !refusals &&
+      !admission &&
+      !demand.isByRequest
     );
   }
 

@@ -23,6 +23,8 @@ export interface Store {
 export interface CacheParts extends PolicyContext {
   /** Whether an object takes the size of the request that inserts it. */
   isByRequest?: boolean;
+  /** Whether a missed object may be stored at all. */
+  admits?(id: number, row: number): boolean;
   onEvict?(id: number): void;
 }
 
@@ -86,6 +88,7 @@ export class Cache implements Store {
   /** Stores an object that is not held, unless it is larger than the cache or the policy declines. Says whether it was inserted. */
   offer(id: number, row: number): boolean {
     const { policy, size } = this;
+    if (this.parts.admits?.(id, row) === false) return false;
     if (this.parts.isByRequest) size[id] = this.parts.sizeAt(row);
     if (size[id] > this.capacity || policy.miss?.(id, row) === false) return false;
     this.used += size[id];

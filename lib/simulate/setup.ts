@@ -6,6 +6,7 @@ import { parseShare, type Capacity } from "../base/units.js";
 import { parseDuration } from "../trace/time.js";
 import { requireColumn, type Trace } from "../trace/trace.js";
 import { warningsFor } from "../workload/warnings.js";
+import { admissionOf, type Admission, type AdmissionOptions } from "./admission.js";
 import { Cache, boundless, expiring, partsFor, type Store } from "./cache.js";
 import { obeying, refusalsOf, type Refusals } from "./cache-control.js";
 import { ChunkCache } from "./chunk-cache.js";
@@ -21,7 +22,7 @@ export type Sizes = string | number | readonly (string | number)[];
 export type PolicyChoice = PolicyName | PolicyFactory;
 
 /** What every simulation takes. */
-export interface CacheOptions extends DemandOptions {
+export interface CacheOptions extends DemandOptions, AdmissionOptions {
   /** A duration after which a copy must be fetched again. Default none. */
   ttl?: string;
   /** Hold only the bytes that were asked for, and miss only those that are lacking. LRU only. Default false. */
@@ -33,7 +34,18 @@ export interface CacheOptions extends DemandOptions {
   seed?: number;
 }
 
-export const CACHE_OPTIONS = ["identity", "sizes", "ttl", "chunks", "warmup", "cacheControl", "seed"];
+export const CACHE_OPTIONS = [
+  "identity",
+  "sizes",
+  "ttl",
+  "chunks",
+  "warmup",
+  "cacheControl",
+  "minUses",
+  "maxObjectSize",
+  "seed",
+];
+export const DEFAULT_SIZES = ["0.1%", "1%", "10%"];
 
 export interface NamedPolicy {
   name: string;
@@ -79,6 +91,7 @@ export class Setup {
   readonly seed: number;
   readonly ttl?: number;
   readonly refusals?: Refusals;
+  readonly admission?: Admission;
 
   constructor(
     private readonly trace: Trace,
@@ -89,6 +102,8 @@ export class Setup {
     this.chunks = options.chunks ?? false;
     this.seed = integerIn("--seed", options.seed ?? 1, 0, 2 ** 32 - 1);
     if (options.cacheControl) this.refusals = refusalsOf(trace);
+    this.admission = admissionOf(options);
+    if (this.chunks && this.admission) throw new InputError("--chunks takes neither --min-uses nor --max-object-size.");
     if (options.ttl !== undefined) {
       requireColumn(trace, "time", "--ttl");
       this.ttl = parseDuration("--ttl", options.ttl);
@@ -101,7 +116,10 @@ export class Setup {
   cache({ make }: NamedPolicy, size: Capacity, demand = this.demand, kind: keyof Refusals = "shared"): Store {
     if (this.slides(make, demand))
       return this.withRules(new SlidingLru(demand.history(size.unit), size.capacity), demand, kind);
-    if (!this.chunks) return this.withRules(new Cache(partsFor(demand, size, this.seed), make), demand, kind);
+    if (!this.chunks) {
+      const parts = { ...partsFor(demand, size, this.seed), admits: this.admission?.(demand) };
+      return this.withRules(new Cache(parts, make), demand, kind);
+    }
     if (make !== POLICIES.lru || size.unit !== "bytes")
       throw new InputError("--chunks needs the policy lru, and sizes in bytes.");
     return this.withRules(new ChunkCache(demand, size.capacity), demand, kind);
@@ -110,12 +128,18 @@ export class Setup {
   /** Whether a policy's caches can be run as SlidingLru, whose rows are 31-bit numbers. */
   slides(make: PolicyFactory, demand = this.demand): boolean {
     return (
-      make === POLICIES.lru && !this.chunks && !this.refusals && !demand.isByRequest && demand.requests.length < 2 ** 31
+      make === POLICIES.lru &&
+      !this.chunks &&
+      !this.refusals &&
+      !this.admission &&
+      !demand.isByRequest &&
+      demand.requests.length < 2 ** 31
     );
   }
 
   /** The infinite cache under the same rules. */
   ceiling(): Store {
+    if (this.admission) return this.cache(policyOf("fifo"), { capacity: Infinity, unit: "objects" });
     const [history] = Object.values(this.demand.histories);
     if (history && !this.refusals) return this.withRules(new SeenBefore(history), this.demand, "shared");
     return this.withRules(

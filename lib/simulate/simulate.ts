@@ -8,10 +8,18 @@ import { namedWindows, type NamedWindows } from "../trace/windows.js";
 import { upperBounds, type Bound } from "./bound.js";
 import type { Store } from "./cache.js";
 import { addCounts, replay, type Counts } from "./replay.js";
-import { CACHE_OPTIONS, Setup, policyOf, type CacheOptions, type PolicyChoice, type Sizes } from "./setup.js";
+import {
+  CACHE_OPTIONS,
+  DEFAULT_SIZES,
+  Setup,
+  policyOf,
+  type CacheOptions,
+  type PolicyChoice,
+  type Sizes,
+} from "./setup.js";
+import { isLikeServer, type Like } from "./servers/options.js";
+import { simulateServer, type ServerResult, type ServerSimulateOptions } from "./servers/simulate.js";
 import { runSweep } from "./sweep.js";
-
-const DEFAULT_SIZES = ["0.1%", "1%", "10%"];
 
 /** What `simulate` takes. */
 export interface SimulateOptions extends CacheOptions {
@@ -67,11 +75,18 @@ export function runStore(store: Store, { demand, first }: Pick<Setup, "demand" |
 }
 
 /**
- * Replays a trace through caches of each policy and size.
+ * Replays a trace through caches of each policy and size. With `like` or `config`, they follow a real server's rules.
  *
  * @example simulate(trace, { policy: ["lru", "s3fifo"], size: ["1GB", "10GB"] }).results
  */
-export function simulate(trace: Trace, options: SimulateOptions = {}): SimulationResult {
+export function simulate(trace: Trace, options: ServerSimulateOptions & Like): ServerResult;
+/** Replays a trace through ideal caches of each policy and size. */
+export function simulate(trace: Trace, options?: SimulateOptions): SimulationResult;
+export function simulate(trace: Trace, options: SimulateOptions | ServerSimulateOptions = {}): SimulationResult {
+  return isLikeServer(options) ? simulateServer(trace, options) : simulateIdeal(trace, options as SimulateOptions);
+}
+
+function simulateIdeal(trace: Trace, options: SimulateOptions): SimulationResult {
   knownOptions("simulate", options, [...CACHE_OPTIONS, "policy", "size", "window", "tz", "threads", "bound"]);
   const threads = options.threads === undefined ? undefined : integerIn("--threads", options.threads, 1, 256);
   const { window = "all", tz = "UTC" } = options;
