@@ -111,7 +111,9 @@ function modelsOf(
   const meanSize = demand.footprint().capacity / demand.footprint("objects").capacity;
   try {
     const fits =
-      models.length > 0 && meanSize > 0 ? lawFitsOf(popularity(trace, { models, identity, replicates: 0 })) : [];
+      models.length > 0 && meanSize > 0
+        ? lawFitsOf(popularity(trace, { models, identity, replicates: 0, unit: "request" }))
+        : [];
     const known = fits.filter((fit) => !("catalog" in fit) || fit.catalog !== null || fit.alpha > 1);
     return [
       observed,

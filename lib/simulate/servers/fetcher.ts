@@ -112,9 +112,9 @@ export class Fetcher {
 
   private confirms(copy: Copy, row: number, { rules }: Route): boolean {
     const { replies, time } = this.requests;
-    // Varnish has thrown the copy away by then, to the microsecond.
-    if (this.profile.hitForMiss && time[row] >= copy.staleUntil + rules.keep) return false;
-    return rules.revalidate && replies.hasValidator(copy.row) && !replies.differ(copy.row, row);
+    // The storage frees such a copy's room only at its next tick.
+    if (this.profile.dropsExpired && time[row] >= copy.staleUntil + rules.keep) return false;
+    return rules.revalidate && replies.hasValidator(copy.row, rules) && !replies.differ(copy.row, row);
   }
 
   /** Whether the origin is asked for less than the whole object. */

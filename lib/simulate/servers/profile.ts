@@ -51,6 +51,10 @@ export interface Profile {
   chainsVariants?: boolean;
   /** Requests wait only for an object of which it has no copy, however old. */
   locksOnlyNew?: boolean;
+  /** A copy is thrown away when its grace and its time of keeping are over. */
+  dropsExpired?: boolean;
+  /** Whether it may store a reply depends on the request's credentials. */
+  readsAuthorization?: boolean;
   /** An expired copy stays, even if the reply that was to replace it cannot be stored. */
   keepsOldCopy?: boolean;
   /** For this long after a reply that it cannot store, requests do not wait for each other. */

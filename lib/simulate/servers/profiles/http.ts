@@ -40,4 +40,5 @@ export const http: Profile = {
   timeIs: "end",
   logFormat: NGINX_LOG_FORMAT,
   invalidates: true,
+  readsAuthorization: true,
 };

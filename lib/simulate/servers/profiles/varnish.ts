@@ -47,5 +47,6 @@ export const varnish: Profile = {
   refusesCookies: true,
   logsStoredHeaders: true,
   storesGzip: true,
+  dropsExpired: true,
   hitForMiss: 120,
 };

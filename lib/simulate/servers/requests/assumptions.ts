@@ -66,6 +66,11 @@ export function assumedControl(assumption: Assumption, kind: number, status: num
   return assumption === "cautious" ? AN_HOUR : A_DAY;
 }
 
+/** Replies whose log shows no validators are taken to have them only where the operator has asked for revalidation. */
+export function assumesValidators(profile: Profile, { revalidate, keep }: ServerRules): boolean {
+  return revalidate && (profile.rules.revalidate === false || keep > 0);
+}
+
 /** What was assumed, in sentences. `isOpen` if other assumptions would give other numbers. */
 export function describeAssumptions(
   logged: Logged,
@@ -106,11 +111,11 @@ export function describeAssumptions(
     );
 
   const sentences = [...open];
-  if (!logged.authorization && (passes("authorization") || profile.invalidates))
+  if (!logged.authorization && (passes("authorization") || profile.readsAuthorization))
     sentences.push("The log does not show Authorization, so no request is taken to have credentials.");
   if (!logged.validators && cached.some(({ revalidate }) => revalidate)) {
     sentences.push(
-      profile.logsStoredHeaders
+      cached.some((rules) => assumesValidators(profile, rules))
         ? "The log has neither ETag nor Last-Modified. An expired copy is taken to revalidate if its size is unchanged."
         : "The log has neither ETag nor Last-Modified, so no expired copy is revalidated.",
     );

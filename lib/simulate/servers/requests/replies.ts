@@ -2,7 +2,8 @@
 import { isTimeToFetch, prefetch } from "../../../base/prefetch.js";
 import { FLAGS, UNKNOWN_LABEL, splitObjectName, type Trace } from "../../../trace/trace.js";
 import type { Profile, Reply } from "../profile.js";
-import { assumedControl, isStatic, type Assumption, type Logged } from "./assumptions.js";
+import type { ServerRules } from "../settings.js";
+import { assumedControl, assumesValidators, isStatic, type Assumption, type Logged } from "./assumptions.js";
 import { NO_DIRECTIVES, parseDirectives, type Directives } from "./directives.js";
 import { acceptsGzip, perLabel } from "./labels.js";
 import type { Route } from "./routes.js";
@@ -93,7 +94,7 @@ export class Replies {
     reply.setsCookie = !ignores["set-cookie"] && (assumesCookie || (flags & FLAGS.serverCookie) !== 0);
     reply.variesOnAll = trace.vary !== undefined && !ignores.vary && this.variesOnAll[trace.vary[row]];
     reply.isAuthorized = !ignores.authorization && (flags & FLAGS.authorization) !== 0;
-    reply.hasValidator = this.hasValidator(row);
+    reply.hasValidator = this.hasValidator(row, rules);
   }
 
   /** The body of the whole object. A transfer may have been cut short, so it is the largest that the log shows. */
@@ -116,13 +117,13 @@ export class Replies {
     return USUAL_HEADER_BYTES + lines + dates * DATE_HEADER_BYTES;
   }
 
-  hasValidator(row: number): boolean {
+  hasValidator(row: number, rules: ServerRules): boolean {
     const { flags, lastModified } = this.trace;
     const { logged, profile } = this.options;
     const status = this.statusAt(row);
     // nginx and Varnish revalidate only a 200.
     if (profile.fetchesWhole && status !== 200 && !isPartial(status)) return false;
-    if (!logged.validators) return profile.logsStoredHeaders ?? false;
+    if (!logged.validators) return assumesValidators(profile, rules);
     return ((flags?.[row] ?? 0) & FLAGS.etag) !== 0 || (lastModified !== undefined && lastModified[row] >= 0);
   }
 
