@@ -47,9 +47,11 @@ function ratioInterval(fetched: number, fetchedLosses: Float64Array, demands: Fl
   if (units < 2 || demands.some((own) => own >= demand)) return [0, 1];
   const without = demands.map((own, unit) => (fetched - fetchedLosses[unit]) / (demand - own));
   const mean = sum(without) / units;
-  const effects = without.map((ratio) => ratio - mean);
+  // The jackknife's usual factor, 1 - 1 / units, is here each unit's own (Bell and McCaffrey 2002). Without that,
+  // leaving out a client with most of the demand would count for far too much.
+  const effects = without.map((ratio, unit) => (ratio - mean) * Math.sqrt(1 - demands[unit] / demand));
   const share = Math.max(0, 1 - fetched / demand);
-  const variance = (sum(effects.map((effect) => effect ** 2)) * (units - 1)) / units;
+  const variance = sum(effects.map((effect) => effect ** 2));
   if (!(variance > 1e-24 && share > 0)) {
     // No unit differs from another, as when nothing is asked for twice. Each then counts as one trial.
     return wilsonInterval(share, units, student95(units - 1));
