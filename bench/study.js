@@ -1,6 +1,7 @@
 // How often the tests reject and the intervals cover. Prints the tables of the manual: all, or those whose names are
 // given as arguments. SAMPLES sets the repetitions. The studies of real logs need CACHESCOPE_REFERENCE.
 import * as cs from "cachescope";
+import { ANOMALY_STUDIES } from "./anomalies.js";
 import { footprint, twice } from "./footprint.js";
 import { printTable } from "./peers.js";
 import { choice, clients, coverage as samplingCoverage, savings } from "./sampling-study.js";
@@ -205,6 +206,7 @@ const STUDIES = {
   coverage: samplingCoverage,
   footprint,
   twice,
+  ...ANOMALY_STUDIES,
 };
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(STUDIES);
 const unknown = names.filter((name) => !Object.hasOwn(STUDIES, name));

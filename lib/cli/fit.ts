@@ -17,7 +17,7 @@ import {
 type Flags = SharedFlags & PopularityByWindowOptions & { model?: string; counts?: boolean; continuous?: boolean };
 
 const TRACE_FLAGS =
-  "window identity format columns from to tz methods status where includeHost sitePerFile timeUnit dateOrder logTz logFormat dropQuery keepQuery rangeParam partial unit".split(
+  "window identity format columns from to tz methods status where includeHost sitePerFile timeUnit dateOrder logTz logFormat dropQuery keepQuery rangeParam collapse sampled partial unit".split(
     " ",
   );
 
