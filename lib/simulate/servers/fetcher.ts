@@ -50,11 +50,11 @@ export class Fetcher {
     private readonly entries: Entries,
     private readonly storage: Storage,
   ) {
-    const { trace, slots, options } = requests;
+    const { trace, slots } = requests;
     const column = (): Float64Array => new Float64Array(slots);
     this.profile = requests.profile;
     this.bytes = trace.bytes as Float64Array;
-    if (options.fetchTime ?? trace.responseTime)
+    if (requests.hasSlowFetches)
       this.slow = { oldRow: column().fill(-1), oldStaleUntil: column(), seconds: column(), uncacheableUntil: column() };
     if (trace.expires && this.profile.logsStoredHeaders) this.expiresIn = column();
   }

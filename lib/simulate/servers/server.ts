@@ -37,7 +37,7 @@ export class Server {
     const { requests } = parts;
     this.requests = requests;
     this.profile = requests.profile;
-    this.entries = new Entries(requests.slots);
+    this.entries = new Entries(requests);
     this.storage = this.profile.storage({ ...parts, entries: this.entries });
     this.fetcher = new Fetcher(requests, this.entries, this.storage);
     this.isUnsafe = requests.methods.map((method) => !SAFE_METHODS.includes(method));
@@ -77,14 +77,14 @@ export class Server {
     const isAdmitted = route.rules.minUses === 1 || entries.addUse(slot) >= route.rules.minUses;
     const stored = entries.rowOf(slot);
     const isReady = entries.busyUntil(slot) <= now + SAME_TIME;
-    if (stored >= 0 && isReady && !bypassed && now < entries.freshUntil(slot) && this.matches(stored, row)) {
+    if (stored >= 0 && isReady && !bypassed && now < entries.freshUntil(slot) && this.matches(slot, row)) {
       this.source = stored;
       return HIT;
     }
 
     const refusal = unstored ? reasonOf(unstored) : stored < 0 && !isAdmitted ? CODE.admission : NO_REASON;
     if (bypassed) return fetcher.fetch(slot, row, route, refusal) || reasonOf(bypassed);
-    if (stored < 0 || !this.matches(stored, row)) {
+    if (stored < 0 || !this.matches(slot, row)) {
       const absence = this.whyAbsent(slot, row);
       return fetcher.fetch(slot, row, route, refusal) || absence;
     }
@@ -101,7 +101,7 @@ export class Server {
       // Until the first fetch is done, nothing says that the reply varies.
       const isKnown =
         route.rules.lock || entries.busyUntil(key) <= now + SAME_TIME || this.fetcher.replaced(key).row >= 0;
-      if (first >= 0 && isKnown && !this.matches(first, row)) this.storage.use(key, row, route);
+      if (first >= 0 && isKnown && !this.matches(key, row)) this.storage.use(key, row, route);
       else slot = key;
     }
     this.storage.use(slot, row, route);
@@ -112,10 +112,10 @@ export class Server {
     return slot;
   }
 
-  /** Whether the reply to one request may be served to another with the same key. */
-  private matches(stored: number, row: number): boolean {
-    const { keys, variants } = this.requests;
-    return keys === variants || variants[stored] === variants[row] || variants[stored] === keys[stored];
+  /** Whether the copy in a slot is a request's own variant, or does not vary. */
+  private matches(slot: number, row: number): boolean {
+    const stored = this.entries.variantOf(slot);
+    return stored === this.requests.variants[row] || stored === this.requests.keys[row];
   }
 
   private whyAbsent(slot: number, row: number): number {

@@ -40,6 +40,8 @@ export interface ServerRun extends ServerTotals, Partial<Agreement> {
 export class ServerSetup {
   readonly settings: ServerSettings;
   readonly requests: Requests;
+  /** The trace as an ideal cache sees it, for sizes that are given as shares. */
+  readonly demand: Demand;
   readonly policies: NamedPolicy[];
   /** The first row that counts. Unless it was given, the first run chooses it. */
   first = 0;
@@ -55,7 +57,7 @@ export class ServerSetup {
     readonly trace: Trace,
     private readonly options: ServerOptions,
   ) {
-    if (trace.length === 0) throw new InputError("A simulation needs requests, and this trace has none.");
+    this.demand = Demand.of(trace, {});
     this.settings = serverSettings(options);
     this.policies = [options.policy ?? "lru"].flat().map(onlinePolicyOf);
     if (this.policies.length === 0) throw new InputError("Name at least one policy.");
@@ -75,12 +77,10 @@ export class ServerSetup {
 
   /** The zones at each of some sizes. Several zones share a size in the proportions of their own. */
   zonesAt(sizes: Sizes): Zone[][] {
-    return Demand.of(this.trace, {})
-      .capacities("--size", sizes)
-      .map(({ capacity, unit }) => {
-        if (unit !== "bytes") throw new InputError("--like needs a --size in bytes.");
-        return this.sized(capacity);
-      });
+    return this.demand.capacities("--size", sizes).map(({ capacity, unit }) => {
+      if (unit !== "bytes") throw new InputError("--like needs a --size in bytes.");
+      return this.sized(capacity);
+    });
   }
 
   sized(capacity: number, zones = this.settings.zones): Zone[] {

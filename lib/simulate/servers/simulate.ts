@@ -4,7 +4,6 @@ import { startTask } from "../../base/progress.js";
 import { Dictionary } from "../../trace/dictionary.js";
 import type { Trace } from "../../trace/trace.js";
 import { namedWindows } from "../../trace/windows.js";
-import { Demand } from "../demand.js";
 import { DEFAULT_SIZES, type Sizes } from "../setup.js";
 import type { SimulationResult } from "../simulate.js";
 import { SERVER_OPTIONS, type ServerOptions } from "./options.js";
@@ -66,7 +65,7 @@ export function simulateServer(trace: Trace, options: ServerSimulateOptions): Se
       window,
       tz,
       warmupRequests: setup.first,
-      footprint: Demand.of(trace, {}).footprint(),
+      footprint: setup.demand.footprint(),
       ceiling: setup.count(unlimited, layout),
       results,
       ...setup.assumptions(),

@@ -4,7 +4,7 @@ import { FLAGS, type Trace } from "../../../trace/trace.js";
 import type { Profile } from "../profile.js";
 import type { ServerRules } from "../settings.js";
 import { NO_DIRECTIVES, parseDirectives, type Directives } from "./directives.js";
-import { urlOf } from "./labels.js";
+import { allFlags, urlOf } from "./labels.js";
 
 export const ASSUMPTIONS = ["cautious", "likely", "hopeful"] as const;
 export type Assumption = (typeof ASSUMPTIONS)[number];
@@ -31,9 +31,9 @@ export function isStatic(kind: number): boolean {
 /** Which of the fields that the rules read a log has. */
 export type Logged = Record<"cacheControl" | "cookie" | "setCookie" | "authorization" | "vary" | "validators", boolean>;
 
-export function loggedIn({ input, flags, cacheControl, vary, lastModified }: Trace): Logged {
-  let seen = 0;
-  for (let row = 0; flags && row < flags.length; row++) seen |= flags[row];
+export function loggedIn(trace: Trace): Logged {
+  const { input, cacheControl, vary, lastModified } = trace;
+  const seen = allFlags(trace);
   const has = (name: "cookie" | "setCookie" | "authorization", flag: number): boolean =>
     (seen & flag) !== 0 || (input.logged?.includes(name) ?? false);
   return {

@@ -3,7 +3,7 @@ import { Dictionary } from "../../../trace/dictionary.js";
 import { FLAGS, type Trace } from "../../../trace/trace.js";
 import { splitKeys, type ObjectKeys } from "../../../workload/identity.js";
 import type { ServerRules } from "../settings.js";
-import { urlOf, type Url } from "./labels.js";
+import { allFlags, urlOf, type Url } from "./labels.js";
 import type { Route, Router } from "./routes.js";
 
 export interface Keyed extends ObjectKeys {
@@ -39,7 +39,7 @@ export function keysOf(trace: Trace, router: Router): Keyed {
 
   // Most logs need none of their URLs read, which would take longer than the simulation.
   const only = router.onlyRoute();
-  if (only && keepsUrl(only.rules) && !trace.flags?.some((flags) => flags & FLAGS.etag))
+  if (only && keepsUrl(only.rules) && !(allFlags(trace) & FLAGS.etag))
     return { ...(only.rules.keyParts.includes("host") ? byHost() : objects), routeAt: () => only };
 
   const pairs = byHost();

@@ -20,6 +20,13 @@ export function urlOf({ names }: Trace, object: number): Url {
   return { authority, path: whole.slice(authority.length), query: mark < 0 ? [] : url.slice(mark + 1).split("&") };
 }
 
+/** The flags that some request has. */
+export function allFlags({ flags }: Trace): number {
+  let seen = 0;
+  for (let row = 0; flags && row < flags.length; row++) seen |= flags[row];
+  return seen;
+}
+
 export function acceptsGzip(header: string): boolean {
   return /(^|[\s,])(x-)?gzip\s*($|,|;\s*q=(?!0(\.0*)?\s*($|,)))/i.test(header);
 }

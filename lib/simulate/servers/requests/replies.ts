@@ -32,9 +32,10 @@ export class Replies {
   private readonly varyBytes: number[];
   private readonly variesOnAll: boolean[];
   private readonly takesGzip: boolean[];
-  /** Each object's largest body. Where Accept-Encoding is known there are two: for clients without gzip, and with it. */
-  readonly largest: Float64Array;
-  readonly encodings: number;
+  /** For each request, the body of its whole object. */
+  private readonly wholes: Float64Array;
+  /** 2 if the log tells clients with gzip from those without, whose bodies may differ; else 1. */
+  private readonly encodings: number;
   private readonly leastAge?: Float64Array;
 
   constructor(
@@ -51,7 +52,7 @@ export class Replies {
     this.variesOnAll = perLabel(names.vary, (header) => header.split(/[\s,]+/).includes("*"));
     this.takesGzip = perLabel(names.acceptEncoding, acceptsGzip);
     this.encodings = new Set(this.takesGzip).size === 2 ? 2 : 1;
-    this.largest = this.largestBodies();
+    this.wholes = this.wholeBodies();
     if (age && options.profile.logsStoredHeaders) {
       // The Age in a cache's own log is mostly its own. What came from the origin is at most the least of them.
       this.leastAge = new Float64Array(names.object.count).fill(Infinity);
@@ -99,12 +100,7 @@ export class Replies {
 
   /** The body of the whole object. A transfer may have been cut short, so it is the largest that the log shows. */
   wholeBytes(row: number): number {
-    const status = this.statusAt(row);
-    if (status !== 200 && !isPartial(status)) return this.bytes[row];
-    const at = this.encodings * this.trace.object[row];
-    if (this.encodings === 1) return this.largest[at];
-    const encoding = this.options.profile.storesGzip ? 1 : this.encodingAt(row);
-    return this.largest[at + encoding] || this.largest[at + 1 - encoding];
+    return this.wholes[row];
   }
 
   /** An estimate of the reply's headers, from those that the log shows. */
@@ -149,6 +145,24 @@ export class Replies {
     return this.encodings === 2 && this.takesGzip[(this.trace.acceptEncoding as Uint32Array)[row]] ? 1 : 0;
   }
 
+  private wholeBodies(): Float64Array {
+    const { bytes, encodings } = this;
+    const { object } = this.trace;
+    const largest = this.largestBodies();
+    const wholes = new Float64Array(object.length);
+    const gzip = this.options.profile.storesGzip ? encodings - 1 : 0;
+    for (let row = 0; row < object.length; row++) {
+      if (isTimeToFetch(row)) prefetch(largest, encodings, object, row);
+      const status = this.statusAt(row);
+      const at = encodings * object[row];
+      const encoding = gzip || this.encodingAt(row);
+      if (status !== 200 && !isPartial(status)) wholes[row] = bytes[row];
+      else wholes[row] = largest[at + encoding] || largest[at + encodings - 1 - encoding];
+    }
+    return wholes;
+  }
+
+  /** Each object's largest body, in each encoding. */
   private largestBodies(): Float64Array {
     const { object, rangeStart, totalSize, method, names } = this.trace;
     const { bytes, encodings } = this;

@@ -43,6 +43,7 @@ export class Requests {
   readonly slots: number;
   readonly routeAt: (row: number) => Route;
   readonly replies: Replies;
+  readonly hasSlowFetches: boolean;
   /** The name of each of the trace's methods. */
   readonly methods: string[];
   readonly assumed: ReturnType<typeof describeAssumptions>;
@@ -59,6 +60,7 @@ export class Requests {
     this.trace = trace;
     this.time = trace.time as Float64Array;
     this.logRows = rows;
+    this.hasSlowFetches = Boolean(options.fetchTime ?? trace.responseTime);
     this.methods = perLabel(trace.names.method, methodName);
 
     const [logged, router] = [loggedIn(trace), new Router(settings, trace)];

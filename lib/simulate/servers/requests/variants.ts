@@ -63,15 +63,20 @@ export class Variants {
     const readers: Reader[] = [];
     const varies = (row: number): boolean =>
       !routeAt(row).ignores.vary && (vary ? lists[vary[row]].length > 0 : this.kindOf(object[row]) !== KIND.media);
-    const valueAt = (row: number): number => {
-      const list = vary ? vary[row] : 0;
-      return varies(row) ? (readers[list] ??= this.combined(lists[list]))(row, routeAt(row)) : 0;
-    };
-    const split = splitKeys(main, valueAt);
-    return {
-      keys: split.keys.map((id, row) => (varies(row) ? main.count + id : main.keys[row])),
-      count: main.count + split.count,
-    };
+    // The rows that vary are most often few, so they are split apart from the rest.
+    const rows = new Uint32Array(main.keys.length);
+    let count = 0;
+    for (let row = 0; row < rows.length; row++) if (varies(row)) rows[count++] = row;
+    const dense = new Uint32Array(main.count);
+    let varying = 0;
+    const keys = rows.slice(0, count).map((row) => (dense[main.keys[row]] ||= ++varying) - 1);
+    const split = splitKeys({ keys, count: varying }, (at) => {
+      const list = vary ? vary[rows[at]] : 0;
+      return (readers[list] ??= this.combined(lists[list]))(rows[at], routeAt(rows[at]));
+    });
+    const variants = main.keys.slice();
+    for (let at = 0; at < count; at++) variants[rows[at]] = main.count + split.keys[at];
+    return { keys: variants, count: main.count + split.count };
   }
 
   /** One number above 0 for the values of several headers. Its 52 bits make a clash within one URL all but impossible. */

@@ -1,5 +1,8 @@
+import { keep } from "../../../base/prefetch.js";
 import type { Requests } from "../requests/requests.js";
 import type { Entries } from "./entries.js";
+
+const WORDS_AHEAD = 16;
 
 /**
  * Entries in the order of their last use. Each request has two places, for its key and for its variant, and a bit
@@ -10,6 +13,8 @@ export class UseOrder {
   private readonly marks: Int32Array;
   /** No earlier word has a mark. */
   private firstWord = 0;
+  /** The entries of earlier words have been fetched ahead. */
+  private fetchedWords = 0;
 
   constructor(
     private readonly requests: Pick<Requests, "keys" | "variants" | "time">,
@@ -45,10 +50,26 @@ export class UseOrder {
 
   /** There must be one. */
   oldest(): number {
-    const { marks, requests } = this;
+    const { marks } = this;
     while (marks[this.firstWord] === 0) this.firstWord++;
-    const word = marks[this.firstWord];
-    const place = 32 * this.firstWord + 31 - Math.clz32(word & -word);
-    return (place & 1 ? requests.variants : requests.keys)[place >>> 1];
+    if (this.firstWord >= this.fetchedWords) this.fetchAhead();
+    return this.slotAt(this.firstWord, marks[this.firstWord]);
+  }
+
+  /** The slot of the lowest of some marks in a word. */
+  private slotAt(word: number, marks: number): number {
+    const place = 32 * word + 31 - Math.clz32(marks & (~marks + 1));
+    return (place & 1 ? this.requests.variants : this.requests.keys)[place >>> 1];
+  }
+
+  /** For speed only: reads the next victims' entries together, so that the waits for memory overlap. */
+  private fetchAhead(): void {
+    const { marks, entries } = this;
+    this.fetchedWords = Math.min(marks.length, this.firstWord + WORDS_AHEAD);
+    let sum = 0;
+    for (let word = this.firstWord; word < this.fetchedWords; word++) {
+      for (let left = marks[word]; left !== 0; left &= (left - 1) | 0) sum += entries.room(this.slotAt(word, left));
+    }
+    keep(sum);
   }
 }
