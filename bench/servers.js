@@ -1,7 +1,13 @@
+import { join } from "node:path";
 import * as cs from "cachescope";
 import { median } from "simple-statistics";
+import { CACHESCOPE, runProcess, scratch } from "./peers.js";
+import { writeLines } from "./workloads.js";
 
 const REQUESTS = Number(process.env.REQUESTS ?? 1e7);
+const FORMAT =
+  '$msec "$request" $status $body_bytes_sent "$sent_http_cache_control" "$sent_http_vary" "$http_accept_encoding" ' +
+  '"$sent_http_set_cookie" "$http_cookie"';
 
 function cpuSeconds(job) {
   const before = process.cpuUsage();
@@ -31,22 +37,37 @@ function withHeaders(trace) {
   };
 }
 
-/** Each profile against plain LRU: one call of `simulate` for one size, which also runs the infinite cache. */
-export function* servers() {
-  const bare = cs.synth.independent({ requests: REQUESTS, objects: REQUESTS / 10, days: 1 });
-  const trace = withHeaders(bare);
-  const jobs = {
-    "Plain LRU": () => cs.simulate(trace, { size: "10%", threads: 1 }),
-    "Plain FIFO": () => cs.simulate(trace, { size: "10%", threads: 1, policy: "fifo" }),
-    ...Object.fromEntries(
-      ["nginx", "varnish", "http"].map((like) => [like, () => cs.simulate(trace, { like, size: "10%" })]),
-    ),
-    "nginx, no headers: three assumptions": () => cs.simulate(bare, { like: "nginx", size: "10%" }),
-  };
+function* compared(how, jobs, secondsOf) {
   let plain;
   for (const [name, job] of Object.entries(jobs)) {
-    const seconds = median(Array.from({ length: Number(process.env.RUNS ?? 3) }, () => cpuSeconds(job)));
+    const seconds = median(Array.from({ length: Number(process.env.RUNS ?? 3) }, () => secondsOf(job)));
     plain ??= seconds;
-    yield { Cache: name, "CPU seconds": seconds.toFixed(2), "Times plain LRU": (seconds / plain).toFixed(1) };
+    yield {
+      Measured: how,
+      Cache: name,
+      "CPU seconds": seconds.toFixed(1),
+      "Times plain LRU": (seconds / plain).toFixed(1),
+    };
   }
+}
+
+/** Each profile against plain LRU, at one size and with the infinite cache: as a command on a log, and as a call alone. */
+export function* servers() {
+  const trace = withHeaders(cs.synth.independent({ requests: REQUESTS, objects: REQUESTS / 10, days: 1 }));
+  const { time, object, bytes, names, flags } = trace;
+  const label = (column, row) => names[column].get(trace[column][row]);
+  const log = writeLines(join(scratch, "cache.log"), REQUESTS, (row) => {
+    const headers = ["cacheControl", "vary", "acceptEncoding"].map((column) => `"${label(column, row)}"`).join(" ");
+    return `${time[row].toFixed(3)} "GET /assets/${object[row]}.js HTTP/1.1" 200 ${bytes[row]} ${headers} "-" "${flags[row] ? "id=1" : "-"}"\n`;
+  });
+  const caches = { "Plain LRU": undefined, nginx: "nginx", varnish: "varnish", http: "http" };
+  const command = [...CACHESCOPE, "simulate", log, "--log-format", FORMAT, "--size", "10%", "--threads", "1", "--json"];
+  yield* compared(
+    "The command",
+    caches,
+    (like) => runProcess([...command, ...(like ? ["--like", like] : [])]).cpuSeconds,
+  );
+  yield* compared("simulate alone", caches, (like) =>
+    cpuSeconds(() => cs.simulate(trace, { like, size: "10%", threads: 1 })),
+  );
 }
