@@ -28,6 +28,11 @@ function runSentences(run: ServerRun): string[] {
     sentences.push(
       `It holds up to ${formatBytes(peakBytes)} before its cache manager wakes, so the disk needs that much.`,
     );
+  const failed = run.outcomes.find(({ outcome }) => outcome === "noRoom")?.requests ?? 0;
+  if (failed > 0)
+    sentences.push(
+      `${counted(failed, "fetch", "fetches")} would find no room for a large object${policy === "varnish" ? ", and Varnish then cuts its reply short" : ""}.`,
+    );
   return sentences;
 }
 

@@ -98,6 +98,13 @@ describe("nginx", () =>
       ],
       "first revalidated hit changed",
     ],
+    [
+      "a copy that was removed, but would have expired anyway",
+      { inactive: "5s" },
+      {},
+      [0, 9, 99],
+      "first inactive expired",
+    ],
     ["min_uses", { minUses: 3 }, {}, [0, 1, 2, 3], "admission admission admission hit"],
     [
       "inactive removes a fresh copy, and forgets uses",
@@ -254,7 +261,7 @@ test("Varnish gives up on an object that needs more than 50 evictions", () => {
     [1, { object: "/50" }],
     [1, { object: "/49" }],
   ]);
-  expect(outcomes.split(" ").slice(100)).toEqual(["tooLarge", "hit", "evicted"]);
+  expect(outcomes.split(" ").slice(100)).toEqual(["noRoom", "hit", "evicted"]);
 });
 
 describe("RFC 9111", () =>

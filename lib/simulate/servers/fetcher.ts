@@ -96,12 +96,8 @@ export class Fetcher {
     const isPassed = !this.wasConfirmed && this.isPassedOn(row, route);
     const judged = reply.status === CLIENT_LEFT ? CODE.status : profile.judge(reply, rules, life);
     let reason = judged || refusal || (isPassed ? CODE.partial : NO_REASON);
-    if (
-      !reason &&
-      (body > (rules.maxObjectSize ?? Infinity) ||
-        !this.storage.put(slot, row, route, body, life.staleUntil + rules.keep))
-    )
-      reason = CODE.tooLarge;
+    if (!reason && body > (rules.maxObjectSize ?? Infinity)) reason = CODE.tooLarge;
+    if (!reason && !this.storage.put(slot, row, route, body, life.staleUntil + rules.keep)) reason = CODE.noRoom;
 
     const asksForAll = !isPassed && refusal !== CODE.admission && isPartial(replies.statusAt(row));
     this.originBytes = this.wasConfirmed ? 0 : !reason || asksForAll ? body : this.bytes[row];
@@ -145,7 +141,7 @@ export class Fetcher {
   private leave(slot: number, row: number, route: Route, reason: number, isReplyAtFault: boolean): void {
     const { entries, profile, slow } = this;
     const hasCopy = entries.rowOf(slot) >= 0;
-    if (hasCopy && (profile.keepsOldCopy || !(isReplyAtFault || reason === CODE.tooLarge))) return;
+    if (hasCopy && (profile.keepsOldCopy || !(isReplyAtFault || reason === CODE.noRoom))) return;
     if (slow && isReplyAtFault && profile.hitForMiss)
       slow.uncacheableUntil[slot] = this.requests.time[row] + profile.hitForMiss;
     // The next request misses because this one was not stored.

@@ -22,7 +22,8 @@ export const OUTCOME_LABELS = {
   status: "The status is not cached",
   partial: "A range or a 304, passed on",
   admission: "Not asked for often enough yet",
-  tooLarge: "Too large to store",
+  tooLarge: "Larger than the largest size allowed",
+  noRoom: "No room could be made for it",
   bypass: "The configuration does not cache it",
   method: "The method is not cached",
 } as const;

@@ -11,7 +11,7 @@ import type { Storage, StorageParts } from "./storage/storage.js";
 /** Logs round their times, so a fetch that ends this close to an arrival ended before it. */
 const SAME_TIME = 2e-6;
 const SAFE_METHODS = ["GET", "HEAD", "OPTIONS", "TRACE"];
-const { hit: HIT, first: FIRST } = CODE;
+const { hit: HIT, first: FIRST, inactive: INACTIVE, evicted: EVICTED, keys: KEYS, expired: EXPIRED } = CODE;
 
 /** Why a request with these flags is kept from the cache. */
 function reasonOf(flags: number): number {
@@ -85,7 +85,7 @@ export class Server {
     const refusal = unstored ? reasonOf(unstored) : stored < 0 && !isAdmitted ? CODE.admission : NO_REASON;
     if (bypassed) return fetcher.fetch(slot, row, route, refusal) || reasonOf(bypassed);
     if (stored < 0 || !this.matches(slot, row)) {
-      const absence = this.whyAbsent(slot, row);
+      const absence = this.whyAbsent(slot, row, route);
       return fetcher.fetch(slot, row, route, refusal) || absence;
     }
     return isReady ? this.expired(slot, row, route, refusal) : this.duringFetch(slot, row, route, refusal);
@@ -118,8 +118,13 @@ export class Server {
     return stored === this.requests.variants[row] || stored === this.requests.keys[row];
   }
 
-  private whyAbsent(slot: number, row: number): number {
-    const absence = this.entries.absence(slot);
+  private whyAbsent(slot: number, row: number, { rules }: Route): number {
+    const { entries, requests } = this;
+    let absence = entries.absence(slot);
+    // Keeping a copy would not have helped if it had become useless by now.
+    const wasRemoved = absence === INACTIVE || absence === EVICTED || absence === KEYS;
+    const isUseless = wasRemoved && requests.time[row] >= entries.staleUntil(slot);
+    if (isUseless && !(rules.revalidate && requests.replies.hasValidator(row, rules))) absence = EXPIRED;
     if (!this.wasAsked) return absence;
     const key = this.requests.keys[row];
     const isNewVariant = this.entries.rowOf(slot) >= 0 || (absence === FIRST && this.wasAsked[key] === 1);

@@ -86,7 +86,7 @@ export function describeAssumptions(
   const open: string[] = [];
   if (!logged.cacheControl && heeds("cache-control")) {
     const statics = cached.every(({ valid }) => valid.length > 0)
-      ? "to state no lifetime either"
+      ? "to state none either"
       : "to be good for a day, where the cache sets no lifetime by status";
     open.push(
       `The log has no Cache-Control. Programs (such as .php or /api/) are taken to be private, pages to state no lifetime, and static files (by their extension) ${statics}. ` +

@@ -68,7 +68,7 @@ export class Entries {
     if (this.readyAt) this.readyAt[slot] = busyUntil;
   }
 
-  /** Forgets the copy, and notes the outcome that its absence will cause. */
+  /** Forgets the copy but for its times, and notes the outcome that its absence will cause. */
   drop(slot: number, absence: number): void {
     this.integers[INTEGERS * slot + ROW] = 0;
     this.integers[INTEGERS * slot + ABSENCE] = absence;
