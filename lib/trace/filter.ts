@@ -1,12 +1,12 @@
 import { lowerBound } from "../base/arrays.js";
 import { knownOptions } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
-import type { LineReason } from "./account.js";
+import type { InputAccount, LineReason } from "./account.js";
 import { LABELS } from "./labels/labels.js";
 import { Sieve } from "./labels/sieve.js";
 import { requireField } from "./labels/values.js";
 import { parseWhere, type Where } from "./labels/where.js";
-import { renumbered } from "./renumber.js";
+import { takeRenumbered } from "./renumber.js";
 import { parseTimeRange, zoneOffset, type TimeRange } from "./time.js";
 import { requireColumn, takeRows, type Trace } from "./trace.js";
 
@@ -40,10 +40,10 @@ function byLabels(trace: Trace, { where, from, to, tz = "UTC" }: FilterOptions):
   const sieve = new Sieve(parseWhere(where), tz);
   const period = (from ?? to) === undefined ? trace : inRange(trace, { from, to, tz });
   const { rows, reasons } = sieve.sift(period, (field) => requireField(period, field, `A filter on ${field}`));
-  const kept = renumbered(accountedFor(period, rows, reasons));
+  const input = accountAfter(period, rows, reasons);
   const warnings = sieve.warnings(trace.input);
-  if (kept.length === 0 && trace.length > 0) warnings.push("The filter leaves no request.");
-  return { ...kept, input: { ...kept.input, warnings: [...kept.input.warnings, ...warnings] } };
+  if (rows.length === 0 && trace.length > 0) warnings.push("The filter leaves no request.");
+  return { ...takeRenumbered(period, rows), input: { ...input, warnings: [...input.warnings, ...warnings] } };
 }
 
 /**
@@ -66,19 +66,16 @@ export function filterTrace(trace: Trace, keep: FilterOptions | ((row: number) =
   return keep.where === undefined ? inRange(trace, keep) : byLabels(trace, keep);
 }
 
-function accountedFor(trace: Trace, rows: Uint32Array, reasons: readonly LineReason[]): Trace {
+function accountAfter(trace: Trace, rows: Uint32Array, reasons: readonly LineReason[]): InputAccount {
   const lines = reasons.reduce((sum, reason) => sum + reason.lines, 0);
   const { input } = trace;
   return {
-    ...takeRows(trace, rows),
-    input: {
-      ...input,
-      requests: input.requests - lines,
-      filtered: input.filtered + lines,
-      reasons: [...input.reasons, ...reasons],
-      earliest: rows[0] === 0 ? input.earliest : undefined,
-      latest: rows[rows.length - 1] === trace.length - 1 ? input.latest : undefined,
-    },
+    ...input,
+    requests: input.requests - lines,
+    filtered: input.filtered + lines,
+    reasons: [...input.reasons, ...reasons],
+    earliest: rows[0] === 0 ? input.earliest : undefined,
+    latest: rows[rows.length - 1] === trace.length - 1 ? input.latest : undefined,
   };
 }
 
@@ -86,5 +83,6 @@ function accountedFor(trace: Trace, rows: Uint32Array, reasons: readonly LineRea
 export function keepRows(trace: Trace, rows: Uint32Array, reason: string): Trace {
   let kept = 0;
   for (let i = 0; i < rows.length; i++) if (i === 0 || rows[i] !== rows[i - 1]) kept++;
-  return accountedFor(trace, rows, [{ outcome: "filtered", reason, lines: trace.length - kept, examples: [] }]);
+  const leftOut: LineReason = { outcome: "filtered", reason, lines: trace.length - kept, examples: [] };
+  return { ...takeRows(trace, rows), input: accountAfter(trace, rows, [leftOut]) };
 }

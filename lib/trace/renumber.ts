@@ -1,4 +1,4 @@
-import { LABEL_COLUMNS, type Names, type Trace } from "./trace.js";
+import { LABEL_COLUMNS, takeRows, type Names, type Trace } from "./trace.js";
 
 /** Some of another column's names, under new ids. No text is copied. */
 class SomeNames implements Names {
@@ -24,31 +24,35 @@ class SomeNames implements Names {
   }
 }
 
-/** Rewrites `ids` to count from 0 in order of first appearance, and returns their names. */
-function renumberColumn(ids: Uint32Array, names: Names): Names {
+/** The ids at `rows`, counted anew from 0 in order of first appearance, and their names. */
+function takeIds(column: Uint32Array, names: Names, rows: Uint32Array): { ids: Uint32Array; names: Names } {
+  const ids = new Uint32Array(rows.length);
   const newIds = new Uint32Array(names.count);
-  const oldIds = new Uint32Array(Math.min(names.count, ids.length));
+  const oldIds = new Uint32Array(Math.min(names.count, rows.length));
   let count = 0;
-  for (let row = 0; row < ids.length; row++) {
-    const old = ids[row];
+  for (let i = 0; i < rows.length; i++) {
+    const old = column[rows[i]];
     if (newIds[old] === 0) {
       oldIds[count] = old;
       newIds[old] = ++count;
     }
-    ids[row] = newIds[old] - 1;
+    ids[i] = newIds[old] - 1;
   }
-  return new SomeNames(names, oldIds.subarray(0, count), newIds);
+  return { ids, names: new SomeNames(names, oldIds.subarray(0, count), newIds) };
 }
 
-/**
- * Gives a trace the ids that it would have had if only its requests had been read, so that every name has a request.
- * Its columns are rewritten, and must not be shared with another trace.
- */
-export function renumbered(trace: Trace): Trace {
+/** As `takeRows`, with the ids that the trace would have had if only those rows had been read: every name has a request. */
+export function takeRenumbered(trace: Trace, rows: Uint32Array): Trace {
   const names = { ...trace.names };
+  const idColumns: Record<string, Uint32Array> = {};
+  const numbersOnly = { ...trace };
   for (const column of ["object", ...LABEL_COLUMNS] as const) {
-    const [ids, all] = [trace[column], names[column]];
-    if (ids && all) names[column] = renumberColumn(ids, all);
+    const [all, allNames] = [trace[column], names[column]];
+    if (!all || !allNames) continue;
+    const taken = takeIds(all, allNames, rows);
+    idColumns[column] = taken.ids;
+    names[column] = taken.names;
+    Object.assign(numbersOnly, { [column]: undefined });
   }
-  return { ...trace, names };
+  return { ...takeRows(numbersOnly, rows), ...idColumns, names };
 }

@@ -141,12 +141,21 @@ export function requireColumn<C extends OptionalColumn>(trace: Trace, column: C,
   return values as Required<Trace>[C];
 }
 
+/** As `gather`, but faster: a loop that has only ever seen one type of array is compiled for it alone. */
+function gatherDoubles(column: Float64Array, rows: Uint32Array): Float64Array {
+  const picked = new Float64Array(rows.length);
+  for (let i = 0; i < rows.length; i++) picked[i] = column[rows[i]];
+  return picked;
+}
+
 /** The trace of the given rows, in the given order. */
 export function takeRows(trace: Trace, rows: Uint32Array): Trace {
   const taken = { ...trace, length: rows.length };
   for (const name of ["object", ...NUMBER_COLUMNS, ...LABEL_COLUMNS] as const) {
     const column = trace[name];
-    if (column) Object.assign(taken, { [name]: gather(column, rows) });
+    if (!column) continue;
+    const picked = column instanceof Float64Array ? gatherDoubles(column, rows) : gather(column, rows);
+    Object.assign(taken, { [name]: picked });
   }
   return taken;
 }

@@ -167,9 +167,11 @@ export function objects(trace: Trace, options: ObjectsOptions = {}): ObjectsResu
   const { sort, tz, top } = settingsOf(trace, options);
   const names = trace.names.object;
   const ranking = rank(trace, { ids: trace.object, count: names.count }, sort, top);
-  const rows = ranking.map((id, sums, own) =>
-    Object.assign(splitObjectName(names.get(id)), sums, { size: sizeOf(trace, own) }),
-  );
+  const rows = ranking.map((id, { requests, share, bytes, clients, firstTime, lastTime }, own) => {
+    const { object, etag } = splitObjectName(names.get(id));
+    const row = { object, requests, share, bytes, size: sizeOf(trace, own), clients, firstTime, lastTime };
+    return etag === undefined ? row : { ...row, etag };
+  });
   return { input: trace.input, warnings: [...trace.input.warnings], tz, sort, objects: ranking.count, rows };
 }
 

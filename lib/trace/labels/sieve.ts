@@ -4,13 +4,34 @@ import { InputError } from "../../base/errors.js";
 import { nearest } from "../../base/nearest.js";
 import { listed, quote } from "../../base/text.js";
 import type { InputAccount, LineReason } from "../account.js";
-import type { Names, Trace } from "../trace.js";
+import type { Trace } from "../trace.js";
 import type { LabelValue } from "./labels.js";
 import { labelKeys, requestReader, type FieldCheck, type LabelKeys } from "./values.js";
 import type { Choice, Condition, FieldCondition } from "./where.js";
 
-/** What is known of a key. The last two are `1 + whether its requests stay`. */
-const [UNSEEN, FAILS, PASSES, SEEN] = [0, 1, 2, 3];
+/** The verdict on a key. Once it has been seen, the lowest bit says whether its requests stay. */
+const UNSEEN = 0;
+const FAILS = 2;
+const PASSES = 3;
+const TO_BE_JUDGED = 4;
+
+/** Judges the keys that have no verdict yet. It goes by key and not by row, which reads the names in their order in memory. */
+function judgeNew(keys: LabelKeys["keys"], verdicts: Uint8Array, passes: (key: number) => boolean): void {
+  let [first, last] = [verdicts.length, -1];
+  for (let row = 0; row < keys.length; row++) {
+    const key = keys[row];
+    if (verdicts[key] !== UNSEEN) continue;
+    verdicts[key] = TO_BE_JUDGED;
+    if (key < first) first = key;
+    if (key > last) last = key;
+  }
+  for (let key = first; key <= last; key++)
+    if (verdicts[key] === TO_BE_JUDGED) verdicts[key] = passes(key) ? PASSES : FAILS;
+}
+
+function clearFailing(stays: Uint8Array, keys: LabelKeys["keys"], verdicts: Uint8Array): void {
+  for (let row = 0; row < stays.length; row++) stays[row] &= verdicts[keys[row]];
+}
 
 /** One condition on one field. It judges each distinct name once, and notes which of its choices were ever met. */
 class FieldTest {
@@ -37,9 +58,12 @@ class FieldTest {
       return;
     }
     const source = labelKeys(trace, field, tz);
-    const verdicts = this.judge(source);
-    const { keys } = source;
-    for (let row = 0; row < stays.length; row++) stays[row] &= verdicts[keys[row]] - FAILS;
+    // The verdicts on an earlier piece of the log hold as long as its ids do.
+    const hasSameIds = source.names === this.source?.names;
+    this.verdicts = hasSameIds ? withRoom(this.verdicts, source.count) : new Uint8Array(source.count);
+    this.source = source;
+    judgeNew(source.keys, this.verdicts, (key) => this.passes(source.valueAt(key)));
+    clearFailing(stays, source.keys, this.verdicts);
   }
 
   /** A sentence for each value asked for that no request has. A bound that nothing passes is no misspelling. */
@@ -67,24 +91,6 @@ class FieldTest {
     return isMet !== this.condition.isNegated;
   }
 
-  /** The verdict on each key that some request has. New names are judged in the order in which they lie in memory. */
-  private judge(source: LabelKeys): Uint8Array {
-    const { keys, count, valueAt, names } = source;
-    const earlier: Names | undefined = this.source?.names;
-    const verdicts = names === earlier ? withRoom(this.verdicts, count) : new Uint8Array(count);
-    this.source = source;
-    this.verdicts = verdicts;
-    let firstNew = count;
-    for (let row = 0; row < keys.length; row++) {
-      if (verdicts[keys[row]] !== UNSEEN) continue;
-      verdicts[keys[row]] = SEEN;
-      firstNew = Math.min(firstNew, keys[row]);
-    }
-    for (let key = firstNew; key < count; key++)
-      if (verdicts[key] === SEEN) verdicts[key] = this.passes(valueAt(key)) ? PASSES : FAILS;
-    return verdicts;
-  }
-
   private *valuesSeen(): Generator<string> {
     const { source, verdicts } = this;
     for (let key = 0; source && key < source.count; key++)
@@ -99,8 +105,8 @@ function countOnes(bits: Uint8Array): number {
 }
 
 /** The rows at which `stays` is 1. */
-export function rowsThatStay(stays: Uint8Array): Uint32Array {
-  const rows = new Uint32Array(countOnes(stays));
+function rowsThatStay(stays: Uint8Array, count: number): Uint32Array {
+  const rows = new Uint32Array(count);
   // Every row is written and only those that stay are stepped past, which leaves the processor no branch to guess.
   for (let row = 0, kept = 0; kept < rows.length; row++) {
     rows[kept] = row;
@@ -139,7 +145,7 @@ export class Sieve {
       const reason = `left out by the filter ${condition.text}`;
       if (lines > 0) reasons.push({ outcome: "filtered", reason, lines, examples: [] });
     }
-    return { rows: rowsThatStay(stays), reasons };
+    return { rows: rowsThatStay(stays, left), reasons };
   }
 
   /** What looks like a mistake in the filter, after all requests have been sifted. */

@@ -1,10 +1,11 @@
-// The parts of an object's name. These run once for each of millions of names, so the usual case needs no pattern.
+// The parts of an object's name. These run once for each of millions of names, so they copy little text.
 import { ETAG_SEPARATOR, UNKNOWN_LABEL } from "../trace.js";
 
 const SCHEME_AND_HOST = /^[a-z][a-z\d+.-]*:\/\/(?:[^/?#@]*@)?([^/?#]*)/i;
 /** As in `cdn.example.com` or `192.0.2.1:8080`, but not `v1.2`. */
 const HOST_LIKE = /^(?:[\w.-]+\.[a-z]{2,}|\d+\.\d+\.\d+\.\d+)(?::\d+)?$/i;
-const EXTENSION = /^[a-z\d]{1,12}$/;
+/** It ends the last segment, or the part of it before a semicolon. */
+const EXTENSION = /\.([a-z\d]{1,12})(?:;[^/]*)?$/i;
 
 /** Whether a text is known to be a host's name. */
 export type HostTest = (text: string) => boolean;
@@ -44,10 +45,7 @@ export function folderOf(path: string): string {
 
 /** `gif` for `/a.GIF` and for `/a.gif;session=1`; empty if there is none. */
 export function extensionOf(path: string): string {
-  const file = before(path.slice(path.lastIndexOf("/") + 1), ";");
-  const dot = file.lastIndexOf(".");
-  const extension = dot < 0 ? "" : file.slice(dot + 1).toLowerCase();
-  return EXTENSION.test(extension) ? extension : "";
+  return EXTENSION.exec(path)?.[1].toLowerCase() ?? "";
 }
 
 /** What follows the question mark; empty if there is none. */
