@@ -15,6 +15,7 @@ import type { HillResult } from "../stats/tests/hill.js";
 import { comparisonNumbers, comparisonSentences } from "../tables/compare.js";
 import { firstRequests, labelsSentence } from "../tables/explore.js";
 import * as tables from "../tables/index.js";
+import { describeIntervals } from "../tables/savings-intervals.js";
 import { fieldTables, tableOf, tableWithColumns, type Table } from "../tables/table.js";
 import type { InputAccount } from "../trace/account.js";
 import type { Trace } from "../trace/trace.js";
@@ -50,9 +51,10 @@ export interface View<R = object> {
 const view = <R>(plan: View<R>): View => plan as unknown as View;
 
 function cacheabilityParts(result: CacheabilityResult): Part[] {
-  const { groups, topObjects, achieved } = result;
+  const { groups, topObjects, achieved, intervals } = result;
   return [
     groups ? tables.groups(result) : tables.cacheability(result),
+    !groups && intervals && describeIntervals(intervals),
     topObjects && tables.topObjects(result),
     !groups && Boolean(achieved?.repeatedMisses.length) && tables.repeatedMisses(result),
   ];

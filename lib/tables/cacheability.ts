@@ -4,6 +4,7 @@ import { HEADINGS } from "../trace/labels/labels.js";
 import type { AchievedRatios } from "../workload/achieved.js";
 import type { CacheabilityResult } from "../workload/cacheability.js";
 import { RATIOS, RATIO_KEYS } from "../workload/window-stats.js";
+import { withIntervals } from "./savings-intervals.js";
 import { column, type Table } from "./table.js";
 
 export const RATIO_COLUMNS = RATIO_KEYS.map((key) => column.percent(key, RATIOS[key]));
@@ -29,7 +30,7 @@ export function cacheability(result: CacheabilityResult): Table {
   const actual = (ratios?: AchievedRatios): object | undefined =>
     ratios && { achievedHitRatio: ratios.hitRatio, achievedByteHitRatio: ratios.byteHitRatio };
   const resolution = window === "all" ? 1 : parseDuration("window", window);
-  return {
+  const table: Table = {
     title: `An ideal cache ${scopeOf(result)}, identity ${result.identity}`,
     columns: [
       { key: "start", label: `Start (${tz})`, format: (time) => formatTime(time, tz, resolution) },
@@ -46,6 +47,7 @@ export function cacheability(result: CacheabilityResult): Table {
     rows: windows.map((stats, index) => ({ ...stats, ...actual(achieved?.windows[index]) })),
     ...(windows.length > 1 && { total: { ...summary, ...actual(achieved), start: "Total" } }),
   };
+  return withIntervals(table, result.intervals);
 }
 
 /** Each group, summed over the windows. */

@@ -12,6 +12,8 @@ import { warningsFor } from "./warnings.js";
 import { groupingBy, groupingWarnings, type Grouping } from "./groups.js";
 import { IDENTITIES, type Identity } from "./identity.js";
 import { Ledger, type ObjectVisitor } from "./ledger.js";
+import { savingsIntervals, type SavingsIntervals } from "./sampling/savings-intervals.js";
+import { UNIT_CHOICES, type UnitChoice } from "./sampling/units.js";
 import { SavingsRanking, type TopObject } from "./top-objects.js";
 import { WindowTally, summarise, type Summary, type WindowStats } from "./window-stats.js";
 
@@ -33,6 +35,8 @@ export interface CacheabilityOptions {
   groups?: number;
   /** Also list this many objects that would save the most bytes. */
   top?: number;
+  /** Also give 95% intervals, which take this unit as independent. `auto` is clients where there are enough. */
+  unit?: UnitChoice;
 }
 
 /** The statistics of one group of requests, such as a content type or a client. */
@@ -57,6 +61,8 @@ export interface CacheabilityResult extends Result {
   topObjects?: TopObject[];
   /** What the cache that wrote the log did, if the log says. */
   achieved?: Achieved;
+  /** With the option `unit`, the 95% intervals of cacheability and byte savings. */
+  intervals?: SavingsIntervals;
 }
 
 /** Computes the windows of all rows, or of `order`'s rows, which must rise. */
@@ -121,13 +127,14 @@ function tallyGroups(
  * @example cacheability(trace, { window: "1d", identity: "ranges", tz: "Europe/Paris" }).summary.byteSavings
  */
 export function cacheability(trace: Trace, options: CacheabilityOptions = {}): CacheabilityResult {
-  knownOptions("cacheability", options, ["window", "identity", "tz", "by", "groups", "top"]);
+  knownOptions("cacheability", options, ["window", "identity", "tz", "by", "groups", "top", "unit"]);
   const { window = trace.time ? "1d" : "all", tz = "UTC" } = options;
   const identity = oneOf("--identity", options.identity ?? "id", IDENTITIES);
   const by = options.by === undefined ? undefined : checkedBy(options.by);
   const groups = options.groups === undefined ? Infinity : integerIn("--groups", options.groups, 1);
   if (!by && groups < Infinity) throw new InputError("--groups needs --by.");
   const top = integerIn("--top", options.top ?? 0, 0);
+  const unit = options.unit === undefined ? undefined : oneOf("--unit", options.unit, UNIT_CHOICES);
   if (top > 0) requireColumn(trace, "bytes", "--top");
 
   const layout = namedWindows(trace, window, tz);
@@ -146,5 +153,6 @@ export function cacheability(trace: Trace, options: CacheabilityOptions = {}): C
     ...(by && { by: groupKeyOf(by), groups: tallyGroups(trace, ledger, layout, groupingBy(trace, by, tz), groups) }),
     ...(ranking && { topObjects: ranking.top(top) }),
     ...(achieved && { achieved }),
+    ...(unit && { intervals: savingsIntervals(trace, identity, layout.rows, unit) }),
   };
 }
