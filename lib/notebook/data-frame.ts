@@ -6,11 +6,11 @@ import type { ColumnChoices } from "../reading/format/format.js";
 import { tableOf, type Table } from "../tables/table.js";
 import { requestAt, traceFromRows, type RequestRow } from "../trace/requests.js";
 import { LABEL_COLUMNS, NUMBER_COLUMNS, type Trace } from "../trace/trace.js";
+import { loadPackage } from "./packages.js";
 import { dataOf } from "./views.js";
 
 /** A frame keeps a JavaScript array for each row; more would exhaust the heap. */
 const MOST_ROWS = 2_000_000;
-/** Not a literal in the import, so that the package builds without it. */
 const DANFO = "danfojs-node";
 const ROW_KEYS: readonly string[] = ["object", "etag", ...NUMBER_COLUMNS, ...LABEL_COLUMNS];
 
@@ -71,12 +71,9 @@ export function asTable(source: Tabular): Table {
  */
 export async function toDataFrame<Frame extends DataFrameLike = DataFrameLike>(source: Tabular): Promise<Frame> {
   const { columns, rows } = asTable(source);
-  const danfo: { DataFrame: new (values: unknown[][], options: { columns: string[] }) => Frame } = await import(
-    DANFO
-  ).catch((error) => {
-    if (error?.code !== "ERR_MODULE_NOT_FOUND") throw error;
-    throw new InputError(`toDataFrame needs the optional package ${DANFO}. environment.md says how to install it.`);
-  });
+  const danfo = loadPackage(DANFO) as {
+    DataFrame: new (values: unknown[][], options: { columns: string[] }) => Frame;
+  };
   const keys = columns.map(({ key }) => key);
   return new danfo.DataFrame(
     rows.map((row) => keys.map((key) => row[key] ?? null)),
