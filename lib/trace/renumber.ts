@@ -1,3 +1,4 @@
+import { isTimeToFetch, prefetch } from "../base/prefetch.js";
 import { LABEL_COLUMNS, takeRows, type Names, type Trace } from "./trace.js";
 
 /** Some of another column's names, under new ids. No text is copied. */
@@ -29,9 +30,11 @@ function takeIds(column: Uint32Array, names: Names, rows: Uint32Array): { ids: U
   const ids = new Uint32Array(rows.length);
   const newIds = new Uint32Array(names.count);
   const oldIds = new Uint32Array(Math.min(names.count, rows.length));
+  for (let i = 0; i < rows.length; i++) ids[i] = column[rows[i]];
   let count = 0;
   for (let i = 0; i < rows.length; i++) {
-    const old = column[rows[i]];
+    if (isTimeToFetch(i)) prefetch(newIds, 1, ids, i);
+    const old = ids[i];
     if (newIds[old] === 0) {
       oldIds[count] = old;
       newIds[old] = ++count;
