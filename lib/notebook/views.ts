@@ -5,7 +5,9 @@ import type { Figure } from "../figures/figure.js";
 import * as figures from "../figures/index.js";
 import type { MixResult } from "../models/mix.js";
 import type { SizingResult } from "../models/sizing.js";
+import { checkFindings } from "../report/anomaly-findings.js";
 import type { ReportResult } from "../report/page.js";
+import { jaccardFindings, timescaleFindings } from "../report/timing-findings.js";
 import type { CooperationResult } from "../simulate/cooperation/cooperate.js";
 import type { NetworkResult } from "../simulate/network/network.js";
 import type { PlacementResult } from "../simulate/placements.js";
@@ -19,6 +21,7 @@ import { describeIntervals } from "../tables/savings-intervals.js";
 import { fieldTables, tableOf, tableWithColumns, type Table } from "../tables/table.js";
 import type { InputAccount } from "../trace/account.js";
 import type { Trace } from "../trace/trace.js";
+import type { CheckResult } from "../workload/anomalies/check.js";
 import type { CacheabilityResult } from "../workload/cacheability.js";
 import type { Comparison } from "../workload/compare.js";
 import { describeTrace, type TraceDescription } from "../workload/describe.js";
@@ -135,14 +138,15 @@ const VIEWS: View[] = [
       result.groups?.length ? figures.groups(result) : result.windows.length > 1 && figures.cacheability(result),
     data: tables.cacheability,
   }),
+  view<CheckResult>({ keys: ["anomalies", "unchecked"], parts: checkFindings, data: tables.anomalies }),
   view<TimescaleResult>({
     keys: ["spanHours", "cutoffHours"],
-    parts: (result) => [tables.timescale(result)],
+    parts: (result) => [tables.timescale(result), ...timescaleFindings(result)],
     figure: (result) => figures.timescale(result),
   }),
   view<JaccardResult>({
     keys: ["lags", "windowSeconds"],
-    parts: (result) => [tables.jaccard(result)],
+    parts: (result) => [tables.jaccard(result), ...jaccardFindings(result)],
     figure: figures.jaccard,
   }),
   view<ObjectSizesResult>({

@@ -14,6 +14,7 @@ import { IDENTITIES, type Identity } from "./identity.js";
 import { Ledger, type ObjectVisitor } from "./ledger.js";
 import { savingsIntervals, type SavingsIntervals } from "./sampling/savings-intervals.js";
 import { UNIT_CHOICES, type UnitChoice } from "./sampling/units.js";
+import { describeEstimate, estimateUnsampled, type UnsampledEstimate } from "./sampled.js";
 import { SavingsRanking, type TopObject } from "./top-objects.js";
 import { WindowTally, summarise, type Summary, type WindowStats } from "./window-stats.js";
 
@@ -63,6 +64,8 @@ export interface CacheabilityResult extends Result {
   achieved?: Achieved;
   /** With the option `unit`, the 95% intervals of cacheability and byte savings. */
   intervals?: SavingsIntervals;
+  /** For a log that was read as `sampled`: an estimate for the whole log, of which the ratios are lower bounds. */
+  unsampled?: UnsampledEstimate;
 }
 
 /** Computes the windows of all rows, or of `order`'s rows, which must rise. */
@@ -142,9 +145,14 @@ export function cacheability(trace: Trace, options: CacheabilityOptions = {}): C
   const ranking = top > 0 ? new SavingsRanking(trace) : undefined;
   const windows = tallyWindows(trace, ledger, layout, undefined, ranking?.add);
   const achieved = achievedBy(trace, layout, top || REPEATED_MISSES);
+  const unsampled = trace.input.sampled === undefined ? undefined : estimateUnsampled(trace, { window, identity, tz });
   return {
     input: trace.input,
-    warnings: [...warningsFor(trace, identity), ...groupingWarnings(trace, by)],
+    warnings: [
+      ...warningsFor(trace, identity),
+      ...(unsampled ? [describeEstimate(unsampled)] : []),
+      ...groupingWarnings(trace, by),
+    ],
     window,
     identity,
     tz,
@@ -154,5 +162,6 @@ export function cacheability(trace: Trace, options: CacheabilityOptions = {}): C
     ...(ranking && { topObjects: ranking.top(top) }),
     ...(achieved && { achieved }),
     ...(unit && { intervals: savingsIntervals(trace, identity, layout.rows, unit) }),
+    ...(unsampled && { unsampled }),
   };
 }
