@@ -84,7 +84,13 @@ function isRows(value: object): value is Table | DataFrameLike | readonly object
   return Array.isArray(value) || isDataFrame(value) || isTable(value);
 }
 
+function isListOfTexts(value: unknown): value is string[] {
+  return Array.isArray(value) && value.length > 0 && value.every((item) => typeof item === "string");
+}
+
 async function showOne(output: Output, value: unknown, { withFigure = true } = {}): Promise<void> {
+  if (typeof value === "string") return output.sentences(value);
+  if (isListOfTexts(value)) return output.sentences(value.map(speltForReader).join("\n"));
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value))
     throw new InputError(
       `show cannot draw ${ArrayBuffer.isView(value) ? "typed arrays" : `${typeof value} values`}. Use console.log.`,
@@ -95,13 +101,13 @@ async function showOne(output: Output, value: unknown, { withFigure = true } = {
   if (isRows(value)) return output.table(asTable(value));
 
   const view = viewOf(value);
-  const parts = view.parts(value).filter((part) => part !== false && part !== undefined);
+  const parts = view.parts(value).filter((part): part is Table | string => Boolean(part));
   if (parts.length === 0) throw new InputError("show found nothing to draw in this object. Use console.log.");
   output.warnings(warningsOf(value));
   const figure = withFigure && view.figure?.(value);
   if (figure) await output.figure(figure);
   for (const part of parts) {
-    if (typeof part === "string") output.sentences(part);
+    if (typeof part === "string") output.sentences(speltForReader(part));
     else output.table(part, part.rows.length > MOST_ROWS ? FIRST_ROWS : MOST_ROWS);
   }
 }
@@ -109,21 +115,13 @@ async function showOne(output: Output, value: unknown, { withFigure = true } = {
 /**
  * Draws under the running cell. A trace shows its summary and first requests, and a result its warnings, its usual
  * figure and its tables. A figure is interactive where the front end has plotly's renderer, and a picture elsewhere.
- * Outside a notebook, tables are printed as text and figures are only named.
+ * Text is drawn as it is. Outside a notebook, tables are printed as text and figures are only named.
  *
  * @example await show(trace, days, tables.lines(trace.input))
  */
-export async function show(...values: Showable[]): Promise<void> {
+export async function show(...values: (Showable | string)[]): Promise<void> {
   const output = new Output();
   for (const value of values) await showOne(output, value);
-}
-
-function isListOfWarnings(value: object): value is string[] {
-  return (
-    Array.isArray(value) &&
-    value.every((item) => typeof item === "string") &&
-    value.some((text) => speltForReader(text) !== text)
-  );
 }
 
 /**
@@ -133,17 +131,15 @@ function isListOfWarnings(value: object): value is string[] {
 export async function showBare(value: unknown): Promise<boolean> {
   if (typeof value !== "object" || value === null) return false;
   const output = new Output();
-  if (isListOfWarnings(value)) {
-    output.warnings(value);
-    return true;
-  }
+  // A result's warnings, or its findings, may name flags.
+  const namesFlags = isListOfTexts(value) && value.some((text) => speltForReader(text) !== text);
   const isOurs =
     (isFigure(value) && "layout" in value) ||
     isDataFrame(value) ||
     isTable(value) ||
     ("input" in value && "warnings" in value) ||
     knownView(value);
-  if (!isOurs) return false;
+  if (!isOurs && !namesFlags) return false;
   try {
     await showOne(output, value, { withFigure: false });
     return true;

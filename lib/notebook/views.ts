@@ -7,6 +7,8 @@ import type { MixResult } from "../models/mix.js";
 import type { SizingResult } from "../models/sizing.js";
 import { checkFindings } from "../report/anomaly-findings.js";
 import type { ReportResult } from "../report/page.js";
+import { popularitySentences } from "../report/popularity-findings.js";
+import { placementFindings, policyFindings, sizingFindings } from "../report/size-findings.js";
 import { jaccardFindings, timescaleFindings } from "../report/timing-findings.js";
 import type { CooperationResult } from "../simulate/cooperation/cooperate.js";
 import type { NetworkResult } from "../simulate/network/network.js";
@@ -157,7 +159,11 @@ const VIEWS: View[] = [
   view<WorkingSetResult>({ keys: ["meanObjects", "windows"], parts: (result) => [tables.workingSet(result)] }),
   view<CountsFit>({
     keys: ["best", "observed"],
-    parts: (fit) => [hasLaws(fit) && tables.popularity(fit), tables.estimates(fit)],
+    parts: (fit) => [
+      hasLaws(fit) && tables.popularity(fit),
+      tables.estimates(fit),
+      popularitySentences(fit).join("\n"),
+    ],
     figure: (fit) => hasLaws(fit) && figures.popularity(fit),
   }),
   view<HillResult>({
@@ -167,14 +173,20 @@ const VIEWS: View[] = [
   }),
   view<SimulationResult>({
     keys: ["ceiling", "results"],
-    parts: (result) => [tables.simulation(result)],
+    parts: (result) => [
+      tables.simulation(result),
+      !("largestObjectBytes" in result) && policyFindings(result).join("\n"),
+    ],
     figure: simulationFigure,
   }),
-  view<SizingResult>({ keys: ["target", "predictions"], parts: (result) => [tables.sizing(result)] }),
+  view<SizingResult>({
+    keys: ["target", "predictions"],
+    parts: (result) => [sizingFindings(result).join("\n"), tables.sizing(result)],
+  }),
   view<PlacementResult>({ keys: ["ceiling", "shared", "clients"], parts: (result) => [tables.placements(result)] }),
   view<IdealPlacementResult>({
     keys: ["shared", "clients", "upper"],
-    parts: (result) => [tables.idealPlacements(result)],
+    parts: (result) => [tables.idealPlacements(result), ...placementFindings(result)],
     figure: (result) => result.shared.windows.length > 1 && figures.placements(result),
   }),
   view<MixResult>({ keys: ["types", "layer1Bytes"], parts: (result) => [tables.mix(result)] }),

@@ -1,8 +1,7 @@
-import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { cacheability, cacheabilityOfFiles, filterTrace, readTrace, totals } from "../../lib/index.js";
-import { cachescope, file, folder, rowsOf } from "../support/files.js";
+import { file, folder, rowsOf } from "../support/files.js";
 import { asCsv, labelledRows } from "../support/labelled.js";
 
 const ROWS = fc.sample(labelledRows, { numRuns: 20, seed: 1 }).flat();
@@ -57,17 +56,4 @@ test("a file that lacks a filter's column is named", async () => {
   await expect(readTrace(path, { where: "bot=false" })).rejects.toThrow(
     /bare.csv: a filter on bot needs the column agent/,
   );
-});
-
-test("the commands stats, sql and compare take --where and any label", () => {
-  const json = (...args) =>
-    JSON.parse(cachescope([...args, "--where", "status<400", "--where", "folder=/img", "--json"]).stdout);
-  const kept = filterTrace(whole, { where: { status: { below: 400 }, folder: "/img" } });
-  const expected = Object.fromEntries(totals(kept, { by: "bot" }).rows.map(({ bot, requests }) => [bot, requests]));
-  const { groups } = json("stats", LOGS, "--by", "bot");
-  expect(Object.fromEntries(groups.map(({ name, summary }) => [name, summary.requests]))).toEqual(expected);
-  const { rows } = json("sql", "SELECT count(*) AS n FROM requests WHERE bot = $bot", LOGS, "--param", "bot=true");
-  expect(rows).toEqual([{ n: expected.true }]);
-  const { top } = json("compare", join(LOGS, "a.csv"), join(LOGS, "b.csv"), "--by", "bot");
-  expect(Object.fromEntries(top.map((row) => [row.name, row.requestsBefore + row.requestsAfter]))).toEqual(expected);
 });

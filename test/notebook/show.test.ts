@@ -44,11 +44,12 @@ const CALLS = {
   comparePeriods: [[trace, { split: trace.time[700] }], /Figure: The largest changes/],
   cooperate: [[cs.assignSites(trace, { count: 2 }), { size: "1GB" }]],
   dataset: [["zipf", { requests: 100 }]],
+  estimateUnsampled: [[trace, { sampled: "10%" }], /cacheability/],
   filterTrace: [[trace, { where: "status=206" }], /The first 5 requests[^]*http:/],
   fitCounts: [[counts, QUICK], /Figure/],
   fitPowerLaw: [[counts, { replicates: 0 }], /xmin/],
   hill: [[counts], /Figure/],
-  hillTest: [[counts, { replicates: 19 }], /statistic/],
+  hillTest: [[counts], /statistic/],
   missTrace: [[trace, { size: "1GB" }]],
   mix: [[await cs.readMix(cs.datasetPath("mix-2011.csv")), { layer1: "1TB", layer2: "1TB" }]],
   objects: [[trace], /Figure: Requests by object[^]*Objects by requests[^]*more rows not shown/],
@@ -62,8 +63,8 @@ const CALLS = {
   reuseTimes: [[trace], /Figure[^]*Of all repeats/],
   simulate: [[trace, { size: ["1MB", "1GB"], threads: 1 }], /Figure: Hits against/],
   simulateNetwork: [[trace, { size: "1GB" }]],
-  simulatePlacements: [[trace, { shared: "1GB", client: "1MB" }]],
-  sizeCache: [[trace, { target: "1%" }]],
+  simulatePlacements: [[trace, { size: "1GB", clientSize: "1MB" }]],
+  sizeCache: [[trace, { target: "1%", models: [] }]],
   sql: [[trace, "SELECT 42 AS answer"], /^answer\n-+\n +42$/m],
   totals: [[trace, { by: "hour" }], /Figure: Requests by hour of day/],
   traceFromRows: [[[]], /The requests of/],
@@ -72,7 +73,7 @@ const CALLS = {
   writeTrace: [[trace, join(folder(), "out.csv")], /requests +1,/],
 };
 /** These are a few numbers, which are best shown field by field. */
-const WITHOUT_VIEW = ["chiSquareTest", "fitPowerLaw", "hillTest", "readCounts", "writeTrace"];
+const WITHOUT_VIEW = ["chiSquareTest", "estimateUnsampled", "fitPowerLaw", "hillTest", "readCounts", "writeTrace"];
 const ANALYSES = Object.keys(cs).filter(
   (name) => typeof cs[name] === "function" && !OTHERS.includes(name) && !name.endsWith("Findings"),
 );

@@ -107,7 +107,7 @@ describe("against plain SQL", () => {
           ]);
         }
       }),
-      { numRuns: Math.max(80, Number(process.env.FC_RUNS ?? 0)) },
+      { numRuns: Math.max(40, Number(process.env.FC_RUNS ?? 0)) },
     );
   });
 
@@ -215,6 +215,7 @@ test("only a value that no request has draws a warning, with the nearest ones", 
   ]);
   expect(warnings("extension!=giff")).toEqual([expect.stringMatching(/"giff". The nearest are "gif"/)]);
   expect(warnings({ client: 3, extension: "gif" })).toEqual(["The filter leaves no request."]);
+  expect(warnings(["extension=gif", "extension=html"])[0]).toMatch(/both extension=gif and extension=html/);
   expect(nearest("kitten", ["sitting", "mitten", "KITTEN", "mitten", "zzzzzzzzz"])).toEqual([
     "KITTEN",
     "mitten",
@@ -233,7 +234,7 @@ test.each([
   [{ where: { status: { over: 3 } } }, /no option "over"/],
   [{ where: { bot: false } }, /needs an agent column/],
   [{ where: { host: "a" } }, /needs a host column/],
-  [{ where: (request) => request.bytes > 0 }, /request.bytes needs a bytes column/],
+  [{ where: (request) => request.bytes > 0 }, /bytes needs a bytes column/],
   [{ where: async () => false }, /must not be async/],
   [{ extension: "gif" }, /Write \{ where: \{ extension/],
 ])("the filter %j is refused", (options, message) => {

@@ -150,13 +150,31 @@ export class Sieve {
 
   /** What looks like a mistake in the filter, after all requests have been sifted. */
   warnings(input: InputAccount): string[] {
-    return [...this.tests.values()].flatMap((test) => {
+    const tests = [...this.tests.values()];
+    const misspelt = tests.flatMap((test) => {
       const warnings = test.warnings();
       return warnings.length > 0 && test.condition.field === "method"
         ? [...warnings, ...methodsLeftOut(input)]
         : warnings;
     });
+    return [...misspelt, ...contradictions(tests.map(({ condition }) => condition))];
   }
+}
+
+/** Whoever asks for one label twice, with different values, most likely means either and not both. */
+function contradictions(conditions: readonly FieldCondition[]): string[] {
+  const exact = conditions.filter(
+    ({ isNegated, choices }) => !isNegated && choices.every(({ value }) => value !== undefined),
+  );
+  const overlap = (a: FieldCondition, b: FieldCondition): boolean =>
+    a.choices.some(({ value }) => b.choices.some((other) => other.value === value));
+  return exact.flatMap((condition, index) => {
+    const rival = exact.slice(0, index).find((other) => other.field === condition.field && !overlap(other, condition));
+    if (!rival) return [];
+    return [
+      `No request can have both ${rival.text} and ${condition.text}. To keep either, give one condition a list or a pattern.`,
+    ];
+  });
 }
 
 /** A promise is always truthy, so an async function would keep every request. */
