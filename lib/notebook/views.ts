@@ -1,4 +1,5 @@
 // How each kind of result is shown. To show a new kind, add a line to VIEWS.
+import { listed } from "../base/text.js";
 import type { CaptureResult } from "../engines/capture.js";
 import type { SqlResult } from "../engines/sql/sql.js";
 import type { Figure } from "../figures/figure.js";
@@ -38,6 +39,7 @@ import type { PopularityByAgeResult } from "../workload/views/popularity-by-age.
 import type { ReuseTimesResult } from "../workload/views/reuse-times.js";
 import type { TrafficResult } from "../workload/views/traffic.js";
 import type { WorkingSetResult } from "../workload/working-set.js";
+import type { Measurements } from "./study/measure.js";
 
 /** A table, or a few sentences. Whatever is falsy is left out, so that a part can depend on a condition. */
 type Part = Table | string | false | undefined;
@@ -199,6 +201,13 @@ const VIEWS: View[] = [
   view<ReportResult>({
     keys: ["out", "findings"],
     parts: ({ scope, findings, out }) => [[scope, ...findings, `The report is ${out}.`].join("\n")],
+  }),
+  view<Measurements>({
+    keys: ["name", "kind", "description"],
+    parts: (result) => [
+      tables.description(result.description),
+      `Each of its fields can be shown: ${listed(Object.keys(result).filter((key) => !["name", "kind", "warnings"].includes(key)))}.`,
+    ],
   }),
   // Other results have these fields too, and more, so this one stays last.
   view<PopularityByWindowResult>({

@@ -18,17 +18,17 @@ test("a result gives the rows of its table, on which danfo's methods work", asyn
     [1700006400, 1],
     [1700002800, 0],
   ]);
-  expect((await toDataFrame(jaccard(trace, { lags: 1 }))).values).toEqual([
+  expect((await toDataFrame(jaccard(trace, { lags: 1 }))).values.map((row) => row.slice(0, 4))).toEqual([
     [0, 1, 0, 2],
     [1, 1, 0, 1],
   ]);
 });
 
 test("a frame's columns are found by their usual names, and one that is not applied is reported", () => {
-  const frame = new DataFrame([{ timestamp: 5, asset: "/a", size: 7, method: "POST" }]);
+  const frame = new DataFrame([{ timestamp: 5, asset: "/a", size: 7, method: "POST", range: "bytes=0-6" }]);
   const trace = fromDataFrame(frame, { columns: { object: "asset" } });
-  expect(rowsOf(trace)).toEqual([{ time: 5, object: "/a", bytes: 7 }]);
-  expect(trace.input.warnings).toEqual([expect.stringMatching(/does not use "method"/)]);
+  expect(rowsOf(trace)).toEqual([{ time: 5, object: "/a", bytes: 7, method: "POST" }]);
+  expect(trace.input.warnings).toEqual([expect.stringMatching(/does not use "range"/)]);
   expect(() => fromDataFrame(frame)).toThrow(/no column is known to hold the URL/);
 });
 

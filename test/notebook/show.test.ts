@@ -3,6 +3,7 @@ import { afterEach, expect, test, vi } from "vitest";
 import { speltAsCode } from "../../lib/base/spelling.js";
 import * as cs from "../../lib/index.js";
 import { showBare } from "../../lib/notebook/show.js";
+import * as study from "../../lib/notebook/study/index.js";
 import { knownView } from "../../lib/notebook/views.js";
 import { file, folder } from "../support/files.js";
 
@@ -22,7 +23,7 @@ const path = (await cs.writeTrace(trace, join(folder(), "log.csv"))).out;
 const counts = cs.requestCounts(cs.synth.independent({ requests: 3000, objects: 500 }));
 const QUICK = { models: ["zipf"], replicates: 0 };
 
-/** Exports that are no analyses. Every other function must give something that `show` draws. */
+/** Exports that are no analyses, beside the helpers of the bundled notebooks. Every other function must give something that `show` draws. */
 const OTHERS = `InputError datasetPath formatBytes formatPercent fromDataFrame jaccardCoefficient plot readMix requestAt
   requestCounts runNotebook save show toDataFrame writeReport`.split(/\s+/);
 
@@ -32,6 +33,7 @@ const CALLS = {
   cacheability: [[trace, { by: "extension", top: 3 }], /Figure: Savings by extension[^]*would save the most/],
   cacheabilityOfFiles: [[path], /Figure: What an ideal cache[^]*An ideal cache in windows/],
   capture: [[cs.datasetPath("loopback.pcap.gz"), { out: folder() }]],
+  checkTrace: [[trace], /\w\.$/],
   chiSquareTest: [
     [
       [10, 20, 30],
@@ -49,7 +51,7 @@ const CALLS = {
   fitCounts: [[counts, QUICK], /Figure/],
   fitPowerLaw: [[counts, { replicates: 0 }], /xmin/],
   hill: [[counts], /Figure/],
-  hillTest: [[counts], /statistic/],
+  hillTest: [[Array.from({ length: 200 }, (_, i) => 200 / (i + 1)), { tail: "zipf" }], /statistic/],
   missTrace: [[trace, { size: "1GB" }]],
   mix: [[await cs.readMix(cs.datasetPath("mix-2011.csv")), { layer1: "1TB", layer2: "1TB" }]],
   objects: [[trace], /Figure: Requests by object[^]*Objects by requests[^]*more rows not shown/],
@@ -75,7 +77,8 @@ const CALLS = {
 /** These are a few numbers, which are best shown field by field. */
 const WITHOUT_VIEW = ["chiSquareTest", "estimateUnsampled", "fitPowerLaw", "hillTest", "readCounts", "writeTrace"];
 const ANALYSES = Object.keys(cs).filter(
-  (name) => typeof cs[name] === "function" && !OTHERS.includes(name) && !name.endsWith("Findings"),
+  (name) =>
+    typeof cs[name] === "function" && !OTHERS.includes(name) && !(name in study) && !/(Findings|Sentences)$/.test(name),
 );
 
 test.each(ANALYSES)("the result of %s can be shown", async (name) => {
