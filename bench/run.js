@@ -7,9 +7,10 @@ import { networks } from "./networks.js";
 import { memory } from "./memory.js";
 import { printTable } from "./peers.js";
 import { scaling } from "./scaling.js";
+import { servers } from "./servers.js";
 import { speed } from "./speed.js";
 import { startup } from "./startup.js";
 
-const BENCHMARKS = { fits, models, shards, networks, exploring, capture, speed, memory, scaling, startup };
+const BENCHMARKS = { fits, models, shards, networks, exploring, capture, servers, speed, memory, scaling, startup };
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS))
   await printTable(BENCHMARKS[name]());

@@ -113,6 +113,15 @@ export { simulatePlacements, type PlacementOptions, type PlacementResult } from 
 export type { PolicyName } from "./simulate/policies/index.js";
 export type { Policy, PolicyContext, PolicyFactory } from "./simulate/policy.js";
 export { simulate, type SimulateOptions, type SimulationResult } from "./simulate/simulate.js";
+export type { ServerSizingOptions, ServerSizingResult } from "./models/server-sizing.js";
+export { serverFindings } from "./report/server-findings.js";
+export { readNginxConfig } from "./settings/nginx-config.js";
+export { serverSettings, type ServerOptions } from "./simulate/servers/options.js";
+export type { Outcome } from "./simulate/servers/outcomes.js";
+export type { RuleChange, ServerRules, ServerSettings } from "./simulate/servers/settings.js";
+export type { ServerRun } from "./simulate/servers/setup.js";
+export { ruleByRule, serverOutcomes, type RuleSteps, type ServerOutcomes } from "./simulate/servers/simulate.js";
+export type { ServerResult, ServerSimulateOptions } from "./simulate/servers/simulate.js";
 export { shuffleTrace, type ShuffleOptions } from "./trace/shuffle.js";
 export { idealPlacements, type IdealPlacementOptions, type IdealPlacementResult } from "./workload/placements.js";
 
