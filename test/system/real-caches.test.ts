@@ -190,7 +190,7 @@ describe.concurrent("what storage holds", () => {
     await nginx.finish();
     origin.stop();
     expect(readFileSync(join(nginx.folder, "error.log"), "utf8")).toBe("");
-    expect([keys - 1, keys]).toContain(readdirSync(join(nginx.folder, "cache")).length);
+    expect(readdirSync(join(nginx.folder, "cache"))).toHaveLength(keys);
   });
 
   test("Varnish's objects take the assumed room, and uncacheable or short-lived ones none", async () => {

@@ -14,14 +14,13 @@ const PAGE = 4096;
 const PAGE_RECORD = 24;
 const POOL_RECORDS = 704;
 const KEYS_PER_PAGE = 32;
-/** The zone's own records and name take a page for each of two sizes that keys do not have. */
-const OTHER_PAGES = 2;
 
 /** How many keys a keys_zone holds on a 64-bit machine, where each takes 128 bytes of a slab allocator's pages. */
 export function keysIn(zoneBytes: number): number {
   const pages = Math.floor((zoneBytes - POOL_RECORDS) / (PAGE + PAGE_RECORD));
   const usable = Math.min(pages, Math.floor(zoneBytes / PAGE) - Math.ceil((POOL_RECORDS + pages * PAGE_RECORD) / PAGE));
-  return Math.max(1, (usable - OTHER_PAGES) * KEYS_PER_PAGE);
+  // The zone's name takes a page, and its own record the place of a key.
+  return Math.max(1, (usable - 1) * KEYS_PER_PAGE - 1);
 }
 
 interface ZoneState {
