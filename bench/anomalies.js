@@ -82,7 +82,7 @@ function* planted() {
     ["repeats", "8% reloads", 0.08],
   ];
   for (const [kind, name, strength] of cases) {
-    const runs = someSeeds(20).map((seed) =>
+    const runs = someSeeds(40).map((seed) =>
       plantedOutcome(kind, cleanRows({ seed, requests: 50_000 }), seed, strength),
     );
     yield {
@@ -207,7 +207,7 @@ async function* rhythm() {
   for (const [name, rowsFor] of Object.entries(DAILY_LOGS))
     yield row(
       name,
-      someSeeds(20).map((seed) => cs.jaccard(cs.traceFromRows(rowsFor(seed))).period),
+      someSeeds(40).map((seed) => cs.jaccard(cs.traceFromRows(rowsFor(seed))).period),
     );
   for await (const [name, trace] of realTraces(["Calgary", "Boston"])) {
     yield row(name, [cs.jaccard(trace).period]);

@@ -10,14 +10,14 @@ export interface RangeFaults {
   /** 206 replies without a range, and those with a range but no total size. */
   withoutRange: number;
   withoutTotal: number;
-  /** Ranges from URLs that start past 0. */
-  fromUrls: number;
+  /** Ranges that start past 0 in an object of unknown size, as those from URLs do. */
+  ofUnknownSize: number;
   /** 1 if there is a column of total sizes. */
   hasTotals: number;
 }
 
 export function countRangeFaults({ status, bytes, rangeStart, totalSize }: Batch["numbers"]): RangeFaults {
-  const rangeFaults = { withoutRange: 0, withoutTotal: 0, fromUrls: 0, hasTotals: totalSize ? 1 : 0 };
+  const rangeFaults = { withoutRange: 0, withoutTotal: 0, ofUnknownSize: 0, hasTotals: totalSize ? 1 : 0 };
   for (let row = 0; status && row < status.length; row++) {
     if (status[row] !== 206 || totalSize?.[row] === UNKNOWN_TOTAL) continue;
     if (!(rangeStart && rangeStart[row] >= 0)) rangeFaults.withoutRange++;
@@ -25,7 +25,7 @@ export function countRangeFaults({ status, bytes, rangeStart, totalSize }: Batch
     else if (!(totalSize && totalSize[row] >= rangeStart[row] + (bytes?.[row] ?? 0))) rangeFaults.withoutTotal++;
   }
   for (let row = 0; rangeStart && totalSize && row < totalSize.length; row++)
-    if (rangeStart[row] > 0 && totalSize[row] === UNKNOWN_TOTAL) rangeFaults.fromUrls++;
+    if (rangeStart[row] > 0 && totalSize[row] === UNKNOWN_TOTAL) rangeFaults.ofUnknownSize++;
   return rangeFaults;
 }
 
@@ -33,7 +33,7 @@ export function addRangeFaults(a: RangeFaults, b: RangeFaults): RangeFaults {
   return {
     withoutRange: a.withoutRange + b.withoutRange,
     withoutTotal: a.withoutTotal + b.withoutTotal,
-    fromUrls: a.fromUrls + b.fromUrls,
+    ofUnknownSize: a.ofUnknownSize + b.ofUnknownSize,
     hasTotals: a.hasTotals | b.hasTotals,
   };
 }
@@ -48,7 +48,7 @@ function sampleWarning(share: number): string {
 /** What reading warned of, and what the log lacks for this identity. It needs no trace, so any engine can call it. */
 export function inputWarnings(
   input: InputAccount,
-  { withoutRange, withoutTotal, fromUrls, hasTotals }: RangeFaults,
+  { withoutRange, withoutTotal, ofUnknownSize, hasTotals }: RangeFaults,
   identity: Identity,
   followsRanges = identity === "ranges",
 ): string[] {
@@ -66,9 +66,9 @@ export function inputWarnings(
         "so parts of unequal length count as different objects. Log the Content-Range header.",
     );
   }
-  if (fromUrls > 0 && !followsRanges) {
+  if (ofUnknownSize > 0 && !followsRanges) {
     warnings.push(
-      "Ranges were taken out of URLs, so different parts of one object pass for repeats. " +
+      "Some requests are for a range of an object of unknown size, and different parts of it pass for repeats. " +
         "Use --identity ranges, or in a simulation, --chunks.",
     );
   }

@@ -39,9 +39,10 @@ test("every line of the Calgary log is accounted for, and every request equals a
   const matches = lines.map((line) => pattern.exec(line));
   const expected = matches
     .filter((match) => match?.[6] === "GET")
-    .map(([, client, day, month, year, clock, , object, status, bytes]) => ({
+    .map(([, client, day, month, year, clock, method, object, status, bytes]) => ({
       time: Date.parse(`${day} ${month} ${year} ${clock}`) / 1000,
       client,
+      method,
       object,
       status: Number(status),
       bytes: Number(bytes) || 0,

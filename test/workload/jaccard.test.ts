@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { jaccard, jaccardCoefficient, synth, traceFromRows } from "../../lib/index.js";
+import { seededRandom } from "../../lib/base/random.js";
+import { jaccard, jaccardCoefficient, jaccardFindings, synth, traceFromRows } from "../../lib/index.js";
 import { nearly } from "../support/close.js";
 import { byTime, hoursOf, keyOf, mean, sd, someRows } from "../support/naive.js";
 
@@ -21,7 +22,7 @@ test("the autocorrelation and the forward curve equal a comparison of every pair
   fc.assert(
     fc.property(someRows, fc.integer({ min: 0, max: 15 }), fc.constantFrom("id", "size"), (rows, lags, identity) => {
       const catalogs = hoursOf(rows).map((hour) => hour.map((row) => keyOf(row, identity)));
-      const result = jaccard(traceFromRows(rows), { lags, identity, forward: [byTime(rows)[0].time] });
+      const result = jaccard(traceFromRows(rows), { lags, identity, gaps: "keep", forward: [byTime(rows)[0].time] });
       const expected = Array.from({ length: lags + 1 }, (_, lag) => {
         const values = catalogs
           .slice(lag)
@@ -63,4 +64,43 @@ test("a forward window outside the trace is refused", () => {
   expect(() => jaccard(traceFromRows([{ time: 0, object: "a" }]), { forward: ["2024-01-01"] })).toThrow(
     /outside the trace/,
   );
+});
+
+/** Ten days of requests for 200 equally popular objects, with a daily rhythm in their number. */
+function dailyRows(nameOf) {
+  const random = seededRandom(1);
+  const volumes = Array.from({ length: 240 }, (_, hour) => Math.round(60 + 50 * Math.sin((hour * Math.PI) / 12)));
+  const rows = volumes.flatMap((length, hour) =>
+    Array.from({ length }, () => ({ time: 3600 * hour, object: nameOf(Math.floor(200 * random()), hour) })),
+  );
+  return { rows, volumes };
+}
+
+test("a fixed catalog under a daily rate follows the closed form for volume alone, and does not come back", () => {
+  const { rows, volumes } = dailyRows(String);
+  const result = jaccard(traceFromRows(rows));
+  const seen = volumes.map((requests) => 1 - (1 - 1 / 200) ** requests);
+  for (const lag of [1, 12, 24]) {
+    const overlaps = seen.slice(lag).map((later, i) => (seen[i] * later) / (seen[i] + later - seen[i] * later));
+    expect(result.volumeAlone[lag]).toBeCloseTo(mean(overlaps), 2);
+  }
+  expect(result.period).toEqual({ lag: 24, seconds: 86_400, beyondVolume: false });
+  expect(jaccardFindings(result).at(-1)).toMatch(/does not show that the catalog comes back/);
+});
+
+test("a catalog that follows the time of day comes back beyond volume, with a stray line or without", () => {
+  const { rows } = dailyRows((object, hour) => (object < 100 ? object : `${object}@${Math.floor((hour % 24) / 6)}`));
+  const [clean, result] = [rows, [...rows, { time: 1e9, object: 1 }]].map((some) =>
+    jaccard(traceFromRows(some), { lags: 72 }),
+  );
+  expect(jaccardFindings(clean).at(-1)).toMatch(/^The catalog comes back after about 1 day/);
+  expect(result).toMatchObject({ lags: clean.lags, period: clean.period, strayRequests: 1 });
+});
+
+test("skipping an outage leaves only the pairs on either side of it", () => {
+  const rows = Array.from({ length: 2000 }, (_, i) => ({ time: 36 * i + (i < 1000 ? 0 : 36e5), object: i % 7 }));
+  const trace = traceFromRows(rows);
+  expect(jaccard(trace, { gaps: "skip" }).lags[5]).toEqual({ lag: 5, mean: 1, sd: 0, pairs: 10 });
+  expect(jaccard(trace).lags[5]).toMatchObject({ mean: 0.5, pairs: 20 });
+  expect(() => jaccard(trace, { gaps: "skip", forward: [1e6] })).toThrow(/in an outage/);
 });

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { synth, timescale, traceFromRows } from "../../lib/index.js";
+import { synth, timescale, timescaleFindings, traceFromRows } from "../../lib/index.js";
 import { expectWithin, nearly } from "../support/close.js";
+import { rowsOf } from "../support/files.js";
 import { hoursOf, mean, naiveStats, sd, someRows } from "../support/naive.js";
 
 const FRACTIONS = {
@@ -40,7 +41,7 @@ function naiveTimescale(rows, askedSpan, identity, ratio) {
 test("all three curves equal one pass for every start and length", () => {
   fc.assert(
     fc.property(someRows, fc.integer({ min: 1, max: 15 }), fc.constantFrom("id", "size"), (rows, span, identity) => {
-      const result = timescale(traceFromRows(rows), { span: `${span}h`, identity, curves: 100 });
+      const result = timescale(traceFromRows(rows), { span: `${span}h`, identity, curves: 100, gaps: "keep" });
       for (const ratio in FRACTIONS)
         expect(result[ratio]).toMatchObject(nearly(naiveTimescale(rows, span, identity, ratio)));
     }),
@@ -59,13 +60,15 @@ test("under uniform independent requests, the curve follows the closed form and 
       2,
     );
   }
-  expect(result.stillRising).toBe(true);
+  expect(result).toMatchObject({ stillRising: true, hasPlateau: false });
+  expect(timescaleFindings(result)).toEqual([expect.stringMatching(/^There is no plateau within 100 hours/)]);
 });
 
 test("objects that fade within hours give a short cutoff, and a settled curve", () => {
   const result = timescale(synth.shotNoise({ lifetimeHours: 1, objectsPerDay: 3000, days: 10 }));
   expectWithin(result.cacheability.cutoffHours, 2, 6);
   expect(result.stillRising).toBe(false);
+  expect(timescaleFindings(result)[0]).toMatch(/for cacheability.*levelled off/);
 });
 
 test("a trace shorter than the span says so", () => {
@@ -80,4 +83,42 @@ test("a trace shorter than the span says so", () => {
 test("a wild time is refused, with both ends named", () => {
   const trace = traceFromRows([0, 1.7e9].map((time) => ({ time, object: "a" })));
   expect(() => timescale(trace)).toThrow(/from 1970-01-01 00:00 to 2023-11-14 22:13.*--from or --to/);
+});
+
+const DAY = 86_400;
+const dayOfRows = (seed, day) =>
+  rowsOf(synth.independent({ seed, requests: 1500, objects: 1000, days: 1 })).map((row) => ({
+    ...row,
+    time: row.time + day * DAY,
+  }));
+
+test.each([-30 * 365, -1, 1, 30 * 365])("one line %i days off changes no curve, and is named", (days) => {
+  const rows = dayOfRows(1, 0);
+  const stray = { ...rows[9], time: rows.at(days < 0 ? 0 : -1).time + days * DAY };
+  const [clean, result] = [rows, [...rows, stray]].map((some) => timescale(traceFromRows(some), { span: "12h" }));
+  expect(result).toMatchObject({ cacheability: clean.cacheability, byteSavings: clean.byteSavings, strayRequests: 1 });
+  expect(result.warnings).toEqual([expect.stringMatching(/^1 request is dated/)]);
+});
+
+test("two days a month apart give the starts of each day alone, and name the outage", () => {
+  const days = [dayOfRows(1, 0), dayOfRows(2, 30)];
+  const both = traceFromRows(days.flat());
+  const options = { span: "6h", curves: 100 };
+  expect(timescale(both, options).cacheability.curves).toEqual(
+    days.flatMap((rows) => timescale(traceFromRows(rows), options).cacheability.curves),
+  );
+  expect(timescale(both)).toMatchObject({
+    spanHours: 24,
+    hasPlateau: false,
+    outages: [{ from: days[0].at(-1).time, to: days[1][0].time }],
+    warnings: [expect.stringMatching(/silent for 29 days/), expect.stringMatching(/at most 24 hours.* 2 starts/)],
+  });
+  expect(timescale(both, { gaps: "keep" }).spanHours).toBe(168);
+});
+
+test("a span of one hour, and a trace without repeats, claim no timescale", () => {
+  const findingsFor = (objects) =>
+    timescaleFindings(timescale(traceFromRows(objects.map((object) => ({ time: 0, object })))));
+  expect(findingsFor(["a", "a"])).toEqual([expect.stringMatching(/too short/)]);
+  expect(findingsFor(["a", "b"])).toEqual([expect.stringMatching(/no cutoff/)]);
 });
