@@ -12,7 +12,7 @@ export {
 } from "./engines/files.js";
 export { readTrace } from "./engines/read-trace.js";
 export { readCounts, type Counts } from "./settings/counts.js";
-export type { ColumnChoices } from "./reading/format/format.js";
+export type { ColumnChoices } from "./reading/fields/roles.js";
 export type { ReadOptions } from "./reading/options.js";
 export { writeTrace, type WriteOptions, type WriteResult } from "./writers/write-trace.js";
 export { dataset, datasetPath } from "./settings/recipes.js";

@@ -11,6 +11,7 @@ import { addCooperate } from "./cooperate.js";
 import { addCurve } from "./curve.js";
 import { addFit } from "./fit.js";
 import { addInit } from "./init.js";
+import { addInspect } from "./inspect.js";
 import { addLab } from "./lab.js";
 import { addJaccard } from "./jaccard.js";
 import { addKernel } from "./kernel.js";
@@ -55,6 +56,7 @@ const program = new Command("cachescope")
 const analyses = [
   addReport,
   addCheck,
+  addInspect,
   addStats,
   addCompare,
   addSql,

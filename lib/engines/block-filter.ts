@@ -2,7 +2,7 @@
 import { basename } from "node:path";
 import { gather } from "../base/arrays.js";
 import { InputError } from "../base/errors.js";
-import type { ParsedBlock } from "../reading/format/format.js";
+import type { ParsedBlock } from "../reading/account/parsed-block.js";
 import { accountOf, type InputAccount } from "../trace/account.js";
 import type { Batch } from "../trace/batch.js";
 import { Dictionary } from "../trace/dictionary.js";

@@ -2,7 +2,7 @@
 import { knownOptions, oneOf } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
 import { READ_OPTIONS, settingsFrom, type ReadOptions } from "../reading/options.js";
-import { findSources } from "../reading/source/sources.js";
+import { findSources, withFilesHeld } from "../reading/source/sources.js";
 import type { CacheabilityOptions, CacheabilityResult } from "../workload/cacheability.js";
 import { IDENTITIES } from "../workload/identity.js";
 import type { PopularityOptions, PopularityResult } from "../workload/popularity.js";
@@ -94,7 +94,7 @@ export async function cacheabilityOfFiles(
       ? await reduceOnDisk(job, sums.addObject).then(({ input, survey }) =>
           resultOf(input, survey, keying, sums.rows()),
         )
-      : await incrementalStats(job, readOptionsIn(options), state);
+      : await withFilesHeld(job.sources, () => incrementalStats(job, readOptionsIn(options), state));
   for (const warnings of [result.warnings, result.input.warnings]) warnings.push(...job.warnings);
   return result;
 }

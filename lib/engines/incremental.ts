@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import { mkdir, readFile, stat } from "node:fs/promises";
+import { mkdir, readFile } from "node:fs/promises";
 import { join } from "node:path";
 import { InputError, fileError } from "../base/errors.js";
 import { packageVersion } from "../base/package.js";
@@ -19,7 +19,7 @@ import { joinSurveys, resultOf, surveyOf, type Survey } from "./stages/survey.js
 import { WindowSums, type WindowRow } from "./stages/window-sums.js";
 
 /** Raise it whenever the state's shape or meaning changes. An older state is then left unused. */
-const STATE_VERSION = 1;
+const STATE_VERSION = 2;
 
 /** What is known of one source, under the name that it had. */
 interface Known {
@@ -44,12 +44,15 @@ export interface Reuse {
 const sha = (text: string): string => createHash("sha256").update(text).digest("hex").slice(0, 32);
 
 /** Stays the same when a file is renamed, and changes when it is written. */
-async function stampOf({ name, path }: Source): Promise<string> {
-  if (path === undefined) throw new InputError(`--state needs files that can be read again, and ${name} is not one.`);
-  const { ino, size, mtimeNs } = await stat(path, { bigint: true }).catch((error) =>
-    Promise.reject(fileError(error, "read", name)),
-  );
-  return `${ino || path} ${size} ${mtimeNs}`;
+function stampOf({ name, file, company, whyNoLog }: Source): string {
+  if (!file) throw new InputError(`--state needs files that can be read again, and ${name} is not one.`);
+  const { ino, size, mtimeNs } = file.stats;
+  // The folders' names can be columns, and whether a file is passed over depends on how it was named.
+  const partitions = name
+    .split(/[\\/]/)
+    .slice(0, -1)
+    .filter((folder) => folder.includes("="));
+  return `${ino || name} ${size} ${mtimeNs} ${company} ${whyNoLog} ${partitions.join("/")}`;
 }
 
 async function examine(source: Source, { settings, keying }: DiskJob): Promise<Known> {
@@ -134,13 +137,13 @@ export async function incrementalStats(
   const files = [];
   const accounts = [];
   for (const source of sources) {
-    const stamp = await stampOf(source);
+    const stamp = stampOf(source);
     if (!before.sources[stamp]) read.add(source);
     const known = (state.sources[stamp] = before.sources[stamp]
       ? renamed(before.sources[stamp], source.name)
       : await examine(source, job));
     accounts.push(known.input);
-    files.push(...known.files.map((file) => ({ ...file, source, stamp })));
+    files.push(...known.files.map((file) => ({ ...file, source })));
   }
   const input = closeAccount(mergeAccounts(accounts));
   const placings = placeFiles(files.map(({ survey }) => survey.run));
@@ -171,10 +174,6 @@ export async function incrementalStats(
       { ...job, sources: [...needed], placings: reread, wants: (window) => changed.has(window) },
       sums.addObject,
     );
-    // A log that grew meanwhile has given more than its digests say, so what came of it must not be kept.
-    for (const { source, stamp, digests: own } of reread)
-      if ((await stampOf(source)) !== stamp)
-        for (const window of Object.keys(own)) if (changed.has(Number(window))) digests.set(window, "");
   }
   for (const window of digests.keys()) if (!changed.has(Number(window))) sums.addRow(before.windows[window].row);
   const rows = sums.rows();

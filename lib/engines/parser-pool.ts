@@ -2,8 +2,8 @@ import { setImmediate } from "node:timers/promises";
 import { Worker } from "node:worker_threads";
 import { Arena } from "../base/arena.js";
 import { packagePath } from "../base/package.js";
-import type { ParsedBlock } from "../reading/format/format.js";
-import type { Part } from "../reading/open-log.js";
+import type { ParsedBlock } from "../reading/account/parsed-block.js";
+import type { Part } from "../reading/account/open-file.js";
 import type { ReadSettings } from "../reading/options.js";
 import { parseBlock } from "../reading/parse-block.js";
 

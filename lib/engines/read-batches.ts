@@ -3,10 +3,11 @@ import { startTask } from "../base/progress.js";
 import { counted } from "../base/text.js";
 import { Accountant, summariseBlock, summariseLog } from "../reading/account/accountant.js";
 import { closeAccount } from "../reading/account/accounts.js";
+import type { OpenLog } from "../reading/account/open-file.js";
 import { Captures } from "../reading/format/packets/captures.js";
-import { openLog, type OpenLog } from "../reading/open-log.js";
+import { openLog } from "../reading/open-log.js";
 import type { ReadSettings } from "../reading/options.js";
-import type { Source } from "../reading/source/sources.js";
+import { withFilesHeld, type Source } from "../reading/source/sources.js";
 import { explain, unpack, type Content } from "../reading/unpack/unpack.js";
 import type { InputAccount } from "../trace/account.js";
 import type { Batch } from "../trace/batch.js";
@@ -46,7 +47,7 @@ export async function readOpenBatches(
           task.update(bytesRead / totalBytes, counted(account.requests, "request"));
         }
       }
-      accountant.endFile(content.damage);
+      accountant.endFile(content.damage, log.lateWarnings);
     } catch (error) {
       throw explain(error, name, accountant.progressIn(name));
     }
@@ -55,10 +56,16 @@ export async function readOpenBatches(
   const read = (content: Content): Promise<void> =>
     openLog(content, settings, captures, (log) => readContent(content, log));
   try {
-    for (const source of sources) {
-      captures.continues = source !== sources.at(-1) && !settings.sitePerFile;
-      await unpack(source, read, { partial: settings.partial, onRead: (bytes) => (bytesRead += bytes) });
-    }
+    await withFilesHeld(sources, async () => {
+      for (const source of sources) {
+        captures.continues = source !== sources.at(-1) && !settings.sitePerFile;
+        await unpack(source, read, {
+          partial: settings.partial,
+          passesOver: true,
+          onRead: (bytes) => (bytesRead += bytes),
+        });
+      }
+    });
     captures.continues = false;
     if (captures.isOpen) {
       const rest = { name: "connections still open", size: 0, open: () => Readable.from([]) };
@@ -71,7 +78,7 @@ export async function readOpenBatches(
     await pool.close();
   }
   captures.report(account);
-  return account;
+  return accountant.finish();
 }
 
 /** The same for a whole input, which must have requests. */

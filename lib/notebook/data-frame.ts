@@ -1,8 +1,8 @@
 import { knownOptions } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
 import { formatCount, listed, quote } from "../base/text.js";
-import { assignColumns } from "../reading/fields/column-names.js";
-import type { ColumnChoices } from "../reading/format/format.js";
+import { assignColumns } from "../reading/fields/by-name.js";
+import type { ColumnChoices } from "../reading/fields/roles.js";
 import { tableOf, type Table } from "../tables/table.js";
 import { requestAt, traceFromRows, type RequestRow } from "../trace/requests.js";
 import { LABEL_COLUMNS, NUMBER_COLUMNS, type Trace } from "../trace/trace.js";

@@ -1,46 +1,35 @@
-import { decodeText } from "../base/text.js";
-import { InputError } from "../base/errors.js";
-import { describePlace, type RecordUnit } from "../trace/account.js";
 import { LF, countLines, skipByteOrderMark } from "../base/ascii.js";
+import { InputError } from "../base/errors.js";
+import { decodeText, printable } from "../base/text.js";
 import { isCapture } from "../capture/input/capture-file.js";
-import { isSideLog, type Captures } from "./format/packets/captures.js";
-import { formatNamed } from "./format/detect.js";
-import type { Layout } from "./format/format.js";
-import { harLines, isHar } from "./format/servers/har.js";
-import { asJsonLines, jsonEntries, placeOfEntries } from "./envelope/json-document.js";
-import { ORACLE_GENERAL, RECORD, isOracleGeneral, recordBlocks } from "./format/traces/oracle-general.js";
+import { describePlace } from "../trace/account.js";
+import type { OpenLog, Part } from "./account/open-file.js";
+import { chooseReading, unmarked, type Reading } from "./choose-reading.js";
+import { doubtsAbout } from "./doubts.js";
+import { openStream } from "./envelope/envelope.js";
+import { placeOfEntries } from "./envelope/find-entries.js";
+import { asJsonLines, jsonEntries } from "./envelope/json-document.js";
+import { marked } from "./envelope/marks.js";
+import { UnknownFormat } from "./fields/by-name.js";
+import type { Layout, Plan } from "./fields/layout.js";
 import { isParquet, withParquet } from "./format/columns/parquet.js";
-import type { ReadSettings } from "./options.js";
-import { planFor, planOf, withColumns, type Plan } from "./plan.js";
+import { partitionsOf } from "./format/constants.js";
+import { formatNamed } from "./format/detect.js";
+import { isSideLog, type Captures } from "./format/packets/captures.js";
 import { SAMPLE_BYTES, takeSample } from "./format/sample.js";
+import { harLines, isHar } from "./format/servers/har.js";
+import { ORACLE_GENERAL, RECORD, isOracleGeneral, recordBlocks } from "./format/traces/oracle-general.js";
+import { judgeLastLine } from "./last-line.js";
+import type { ReadSettings } from "./options.js";
+import { planOf, withColumns } from "./plan.js";
 import { cutBlocks, joinPieces } from "./source/blocks.js";
 import { StreamFault, peek, type Chunks } from "./source/chunks.js";
 import { fileBlocks, type Blocking } from "./source/file-blocks.js";
+import { isErrorLog, mentionsRequests } from "./trial.js";
 import { asLines } from "./unpack/encoding.js";
 import { withFile, type Content } from "./unpack/unpack.js";
 
 const HEAD_BYTES = 4096;
-
-/** Whole records, and how to read them. */
-export interface Part {
-  plan: Plan;
-  block: Buffer;
-}
-
-/** A file that is ready to be parsed. */
-export interface OpenLog {
-  /** That of the first part; undefined for a file with nothing in it. */
-  plan?: Plan;
-  /** The file's own format, where its records were turned into another. */
-  format?: string;
-  /** What its records are called, if not lines. */
-  unit?: RecordUnit;
-  /** The lines before the first part: the header, or all of a blank file. */
-  preamble: number;
-  parts?: AsyncIterable<Part>;
-  /** Whether it logs flows or DNS, and no requests. */
-  isSideLog?: boolean;
-}
 
 async function* dropBytes(chunks: Chunks, count: number): Chunks {
   for await (const chunk of chunks) {
@@ -49,17 +38,12 @@ async function* dropBytes(chunks: Chunks, count: number): Chunks {
   }
 }
 
-/** `chunks` are the content's own bytes if it has a path. */
-function blocksOf(
-  { path, reached }: Content,
-  chunks: Chunks,
-  from: number,
-  settings: ReadSettings,
-  blocking: Blocking,
-): Chunks {
-  return path === undefined
-    ? blocking.fromStream(dropBytes(chunks, from))
-    : fileBlocks({ path, reached }, from, settings, blocking);
+/** `chunks` are the content's own bytes if it has a file. */
+function blocksOf(content: Content, chunks: Chunks, from: number, settings: ReadSettings, blocking: Blocking): Chunks {
+  const { file, reached, spare } = content;
+  return file
+    ? spare(fileBlocks({ file, reached }, from, settings, blocking))
+    : blocking.fromStream(dropBytes(chunks, from));
 }
 
 async function* partsOf(plan: Plan, blocks: Chunks): AsyncGenerator<Part> {
@@ -87,11 +71,54 @@ async function* followDirectives(
       yield { plan, block: before };
       const place = describePlace({ file, line });
       const text = decodeText(block.subarray(at, block.indexOf(LF, at)));
-      plan = withColumns(plan, directive.columns(text, settings.columns ?? {}, place), settings, place);
+      plan = withColumns(
+        plan,
+        directive.columns(text, partitionsOf(file, settings.columns).rest, place),
+        settings,
+        place,
+      );
     }
     line += countLines(block.subarray(start));
     yield { plan, block: start === 0 ? block : joinPieces([block.subarray(start)]) };
   }
+}
+
+/** Among other files, one that shows no request is passed over. One that shows some but cannot be read is refused. */
+function whyNoLog({ company }: Content, { sample, plan, error, readsWell }: Reading): string | undefined {
+  if (company && !readsWell && isErrorLog(sample)) return "it is an error log";
+  const isUnread = error instanceof UnknownFormat || (plan !== undefined && !readsWell && plan.preamble === 0);
+  if (company !== "found" || !isUnread || mentionsRequests(sample)) return undefined;
+  return `it shows no requests${error ? ` (${error.message.replace(sample.file, "").replace(/^[,:]? |\.$/g, "")})` : ""}`;
+}
+
+/** Takes the envelopes off some text, and cuts what is inside into parts, from byte `from` of that on. */
+function openParts(content: Content, text: Chunks, reading: Reading, from: number, settings: ReadSettings): OpenLog {
+  const { plan, sample, envelopes } = reading;
+  const { file } = content;
+  const isCutShort = (): boolean => content.damage !== undefined;
+  const lateWarnings: string[] = [];
+  function onUnended(line: Buffer): Buffer {
+    if (!plan) return line;
+    const last = file?.lastLineGoesOn() ? { isCut: true as const } : judgeLastLine(line, plan, sample);
+    if (last.isCut) return Buffer.from(marked("cut", line.toString("latin1")), "latin1");
+    if (last.warning) lateWarnings.push(`${content.name}: ${last.warning}.`);
+    return line;
+  }
+  const inside = envelopes.reduce((chunks, envelope) => openStream(envelope, chunks, isCutShort), text);
+  const cutter = plan && formatNamed(plan.format).cutter?.(plan);
+  const blocks = blocksOf(envelopes.length > 0 ? { ...content, file: undefined } : content, inside, from, settings, {
+    fromStream: (rest) => cutBlocks(rest, settings.blockBytes, { cut: cutter, isCutShort, onUnended }),
+    cut(data) {
+      const lines = data.subarray(0, data.lastIndexOf(LF) + 1);
+      return cutter ? cutter(lines) : lines.length;
+    },
+  });
+  const parts = followDirectives(content.name, plan as Plan, blocks, settings);
+  return { plan, preamble: 0, parts, envelopes: envelopes.map(({ name }) => name), lateWarnings };
+}
+
+async function* withoutMarks(chunks: Chunks): Chunks {
+  for await (const block of cutBlocks(chunks, HEAD_BYTES)) yield Buffer.from(unmarked(block), "latin1");
 }
 
 /** Plans from the head of some text how to read it, and cuts the rest into parts. */
@@ -102,28 +129,56 @@ async function openText(
   refine?: (layout: Layout) => Layout,
 ): Promise<OpenLog> {
   const { head, chunks } = await peek(text, SAMPLE_BYTES);
-  if (head.length === SAMPLE_BYTES && !head.includes(LF)) throw new StreamFault("no record ends in its first 256 KiB");
-  const sample = takeSample(content.name, head, content.damage !== undefined);
-  const plan = planFor(sample, settings, refine);
+  const reading = chooseReading(takeSample(content.name, head, content.damage !== undefined), settings, refine);
+  const { plan, layout, error, sample, envelopes } = reading;
+  if (reading.holdsDocument) {
+    const inside = envelopes.reduce((outer, envelope) => openStream(envelope, outer, () => false), chunks);
+    const log = await openLines(Object.assign(content, { file: undefined }), withoutMarks(inside), settings);
+    return { ...log, envelopes: [...envelopes.map(({ name }) => name), ...(log.envelopes ?? [])] };
+  }
+  const why = whyNoLog(content, reading);
+  if (why) return { preamble: 0, whyNoLog: why };
+  if (!reading.readsWell && isErrorLog(sample))
+    throw new InputError(`${content.name} is an error log, which records no requests. Name the access log.`);
+  if (error) throw error;
   if (!plan && head.length === SAMPLE_BYTES) throw new StreamFault("no record ends in its first 256 KiB");
+  if (plan && layout) plan.warnings.push(...doubtsAbout(sample, layout, settings.columns !== undefined));
   const preamble = plan?.preamble ?? sample.lineStarts.length - 1;
-  const cutter = plan && formatNamed(plan.format).cutter?.(plan);
-  const blocks = blocksOf(content, chunks, sample.lineStarts[preamble], settings, {
-    fromStream: (rest) => cutBlocks(rest, settings.blockBytes, cutter, () => content.damage !== undefined),
-    cut(data) {
-      const lines = data.subarray(0, data.lastIndexOf(LF) + 1);
-      return cutter ? cutter(lines) : lines.length;
-    },
-  });
-  return { plan, preamble, parts: followDirectives(content.name, plan as Plan, blocks, settings) };
+  return { ...openParts(content, chunks, reading, sample.lineStarts[preamble], settings), preamble };
+}
+
+/** Opens lines that were made from the content's own bytes. */
+function openMade(
+  content: Content,
+  lines: Chunks,
+  settings: ReadSettings,
+  refine?: (layout: Layout) => Layout,
+): Promise<OpenLog> {
+  return openText(Object.assign(content, { file: undefined }), content.spare(lines), settings, refine);
+}
+
+/** Opens text, which may be a JSON document with the records somewhere in it. */
+async function openLines(content: Content, text: Chunks, settings: ReadSettings): Promise<OpenLog> {
+  const { head, chunks } = await peek(text, SAMPLE_BYTES);
+  const start = head.toString("latin1", skipByteOrderMark(head, 0));
+  const { format } = settings;
+  if (format ? format === "har" : isHar(start.slice(0, HEAD_BYTES)))
+    return { ...(await openMade(content, harLines(chunks), { ...settings, format: "har" })), unit: "entry" };
+  const place = format === "ids" ? undefined : placeOfEntries(start);
+  if (place === undefined) return openText(content, chunks, settings);
+  const log = await openMade(content, asJsonLines(jsonEntries(chunks, place)), settings);
+  const keys = place.split(/[{[]/).filter(Boolean).join(".");
+  const envelopes = [...(keys ? [`the list at ${printable(keys)}`] : []), ...(log.envelopes ?? [])];
+  return { ...log, format: log.envelopes?.length ? log.format : "json", unit: "entry", envelopes };
 }
 
 /** A later piece of a file, read as the file's `head` says. */
-export function partsAfterHead(file: string, head: Buffer, piece: Chunks, settings: ReadSettings): OpenLog {
-  const plan = planFor(takeSample(file, head, false), settings);
-  if (!plan) throw new StreamFault("no record ends in its first 256 KiB");
-  const blocks = cutBlocks(piece, settings.blockBytes, formatNamed(plan.format).cutter?.(plan));
-  return { plan, preamble: 0, parts: followDirectives(file, plan, blocks, settings) };
+export function partsAfterHead(content: Content, head: Buffer, settings: ReadSettings): OpenLog {
+  const reading = chooseReading(takeSample(content.name, head, false), settings);
+  const why = whyNoLog(content, reading);
+  if (why) return { preamble: 0, whyNoLog: why };
+  if (!reading.plan) throw reading.error ?? new StreamFault("no record ends in its first 256 KiB");
+  return openParts(content, content.chunks, reading, 0, settings);
 }
 
 /** Hands `use` the log that some content holds. Formats that are not lines of text are known by their first bytes. */
@@ -134,21 +189,33 @@ export async function openLog(
   use: (log: OpenLog) => Promise<void>,
 ): Promise<void> {
   const { name, spare } = content;
+  if (content.whyNoLog) return use({ preamble: 0, whyNoLog: content.whyNoLog });
   const raw = await peek(content.chunks, HEAD_BYTES);
   const is = (format: string, looksSo: boolean): boolean => (settings.format ? settings.format === format : looksSo);
-  const openAs = (format: string, lines: Chunks, refine?: (layout: Layout) => Layout): Promise<OpenLog> =>
-    openText(Object.assign(content, { path: undefined }), spare(lines), { ...settings, format }, refine);
 
   if (is("pcap", isCapture(raw.head)))
     return use({
-      ...(await openAs("hacksaw", captures.read(content, raw.chunks))),
+      ...(await openMade(content, captures.read(content, raw.chunks), { ...settings, format: "hacksaw" })),
       format: "pcap",
       unit: "transaction",
     });
   if (is("parquet", isParquet(raw.head))) {
     return withFile({ ...content, chunks: raw.chunks }, (path) =>
-      withParquet(path, async ({ lines, refine }) =>
-        use({ ...(await openAs("jsonl", lines, refine)), format: "parquet", unit: "row" }),
+      withParquet(path, async ({ lines, refine, columns }) =>
+        use({
+          ...(await openMade(
+            content,
+            lines,
+            {
+              ...settings,
+              format: columns && "jsonl",
+              columns: columns ? { ...columns, ...settings.columns } : settings.columns,
+            },
+            refine,
+          )),
+          format: "parquet",
+          unit: "row",
+        }),
       ),
     );
   }
@@ -172,12 +239,8 @@ export async function openLog(
     });
   }
 
-  const { head, chunks } = await peek(await asLines(raw.chunks, () => (content.path = undefined)), HEAD_BYTES);
-  const start = head.toString("latin1", skipByteOrderMark(head, 0));
-  if (isSideLog(start) && is("hacksaw", true))
+  const { head, chunks } = await peek(await asLines(raw.chunks, () => (content.file = undefined)), HEAD_BYTES);
+  if (isSideLog(head.toString("latin1", skipByteOrderMark(head, 0))) && is("hacksaw", true))
     return use({ format: "hacksaw", preamble: await captures.readSideLog(chunks), isSideLog: true });
-  if (is("har", isHar(start))) return use({ ...(await openAs("har", harLines(chunks))), unit: "entry" });
-  const place = formatNamed(settings.format ?? "json") === formatNamed("json") ? placeOfEntries(start) : undefined;
-  if (place === undefined) return use(await openText(content, chunks, settings));
-  return use({ ...(await openAs("jsonl", asJsonLines(jsonEntries(chunks, place)))), format: "json", unit: "entry" });
+  return use(await openLines(content, chunks, settings));
 }

@@ -6,15 +6,17 @@ import { parseTimeRange, zoneOffset, type TimeRange } from "../trace/time.js";
 import { DATE_ORDERS, type DateOrder } from "./fields/values/dates.js";
 import { InputError } from "../base/errors.js";
 import { TEXT_FORMATS } from "./format/detect.js";
-import { parseLogFormat, type Template } from "./format/servers/log-format.js";
+import type { Template } from "./fields/layout.js";
+import { parseLogFormat } from "./format/servers/log-format.js";
 import { keyRules, type KeyOptions, type KeyRules } from "./fields/values/object-key.js";
-import { ROLES, type ColumnChoices } from "./format/format.js";
+import { ROLES, type ColumnChoices } from "./fields/roles.js";
 import { parseMethods, parseStatuses, type Selection } from "./fields/selection.js";
 import { TIME_UNITS, type TimeUnit } from "./fields/values/time-style.js";
+import { BLOCK_BYTES } from "./source/blocks.js";
 
 /** More threads than this only wait for the one that gives objects their ids. */
 const MOST_USEFUL_THREADS = 8;
-export const BLOCK_BYTES = 1 << 20;
+export { BLOCK_BYTES };
 const FORMAT_NAMES = [...TEXT_FORMATS, "oracleGeneral", "parquet", "pcap"];
 
 /** What `readTrace` takes. */

@@ -1,5 +1,6 @@
 import { counted } from "../base/text.js";
 import { capture, unseenTraffic } from "../tables/capture.js";
+import { describeLeftOut } from "../reading/account/accounts.js";
 import { files, lines, skippedLines } from "../tables/input.js";
 import type { InputAccount } from "../trace/account.js";
 import { describeTraffic } from "../trace/traffic.js";
@@ -12,7 +13,9 @@ export function inputContent(input: InputAccount): SectionContent {
       blocks: [`No file was read: the ${counted(input.requests, "request")} came from a program.`],
     };
   return {
-    findings: input.traffic ? [`${describeTraffic(input.traffic)} All else in this report is about plain HTTP.`] : [],
+    findings: input.traffic
+      ? [`${describeTraffic(input.traffic)} All else in this report is about plain HTTP.`]
+      : [describeLeftOut(input) ?? []].flat(),
     blocks: [
       ...(input.capture ? [capture(input.capture)] : []),
       ...(input.traffic ? unseenTraffic(input.traffic) : []),

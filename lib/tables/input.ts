@@ -30,7 +30,7 @@ export function files({ files }: InputAccount): Table {
       column.plain("filtered", "Filtered"),
       column.plain("skipped", "Skipped"),
     ],
-    rows: files.map((file) => ({ ...file, choices: file.choices.join("; ") })),
+    rows: files.map((file) => ({ ...file, envelopes: null, choices: file.choices.join("; ") })),
   };
 }
 

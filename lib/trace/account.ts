@@ -18,11 +18,13 @@ export interface LineReason {
   outcome: "filtered" | "skipped" | "other";
   reason: string;
   lines: number;
+  /** The bytes of the requests on those lines, where a filter on method, status or time left some out. */
+  bytes?: number;
   /** The first few, for skipped lines only. */
   examples: (Place & { text: string })[];
 }
 
-/** `lines` is always `requests + filtered + skipped + other`. */
+/** `lines` is always `requests + filtered + skipped + other`. A line that stands for several requests counts as that many. */
 export interface LineCounts {
   lines: number;
   /** Kept. */
@@ -41,6 +43,8 @@ export interface FileAccount extends LineCounts {
   format: string;
   /** What was chosen for the user: columns, time unit, time zone. */
   choices: string[];
+  /** What was taken off its lines, the outermost first, such as a syslog prefix. */
+  envelopes?: string[];
   /** What counts as a line, where the file has none. */
   unit?: RecordUnit;
 }
@@ -52,6 +56,10 @@ export interface InputAccount extends LineCounts {
   files: FileAccount[];
   reasons: LineReason[];
   warnings: string[];
+  /** The files of a folder or an archive that are no logs, and how that is known. */
+  passedOver?: { file: string; reason: string }[];
+  /** The bytes of all requests that could be read, filtered ones included. */
+  loggedBytes?: number;
   /** The headers whose presence every file records, so that a bit of `flags` that is not set means there was none. */
   logged?: LoggedHeader[];
   /** Where the first and the last request in time stand, which is where a wrong clock shows. */

@@ -1,10 +1,30 @@
 import { createHmac } from "node:crypto";
 import { startTask } from "../base/progress.js";
-import { FLAGS, LABEL_COLUMNS, UNKNOWN_LABEL, splitObjectName, type Names, type Trace } from "../trace/trace.js";
+import {
+  FLAGS,
+  UNKNOWN_LABEL,
+  splitObjectName,
+  type LabelColumn,
+  type Names,
+  type NumberColumn,
+  type Trace,
+} from "../trace/trace.js";
 
 const ROWS_PER_CHUNK = 16384;
 /** Labels with no more names than this are spelt once. */
 const FEW_NAMES = 1 << 16;
+
+/** Columns keep their places from release to release, so newer ones come last. */
+const FIRST_LABELS: readonly LabelColumn[] = ["client", "site", "host", "contentType", "cacheStatus", "cacheControl"];
+const LATER_LABELS: readonly LabelColumn[] = ["agent", "vary", "acceptEncoding", "acceptLanguage", "accept", "origin"];
+/** The labels that can tell who asked, or for what. */
+const IDENTIFYING: readonly LabelColumn[] = ["client", "host", "agent", "acceptLanguage", "origin"];
+/** Each of these columns is stored only if the log had a field for its header. */
+const LOGGED_COLUMNS = {
+  cookie: ["hasCookie", FLAGS.clientCookie],
+  setCookie: ["setCookie", FLAGS.serverCookie],
+  authorization: ["authorization", FLAGS.authorization],
+} as const;
 
 /** Undefined where a request has no value. */
 export type Value = string | number | boolean | undefined;
@@ -37,7 +57,7 @@ export function storedColumns(trace: Trace, salt?: string): StoredColumns {
       .name;
 
   const columns: StoredColumns = {};
-  const addNumbers = (column: "time" | "bytes" | "rangeStart" | "totalSize", values = trace[column]): void => {
+  const addNumbers = (column: NumberColumn, values = trace[column]): void => {
     if (values) columns[column] = (row) => (Number.isNaN(values[row]) ? undefined : values[row]);
   };
   addNumbers("time");
@@ -46,23 +66,33 @@ export function storedColumns(trace: Trace, salt?: string): StoredColumns {
   if (status) columns.status = (row) => status[row] || undefined;
   addNumbers("rangeStart");
   addNumbers("totalSize");
-  for (const label of LABEL_COLUMNS) {
+  const addLabel = (label: LabelColumn, column: string = label): void => {
     const [ids, labels] = [trace[label], names[label]];
-    if (!ids || !labels || label === "method" || label === "agent") continue;
+    if (!ids || !labels) return;
     const spell = (id: number): Value => {
       const name = distinctName(labels, id);
       if (name === UNKNOWN_LABEL) return undefined;
-      return label === "client" ? hide(name) : label === "host" && salt !== undefined ? hide(name.toLowerCase()) : name;
+      if (salt === undefined || !IDENTIFYING.includes(label)) return name;
+      return hide(label === "host" ? name.toLowerCase() : name);
     };
     const spelt = labels.count <= FEW_NAMES ? Array.from({ length: labels.count }, (_, id) => spell(id)) : undefined;
-    columns[label] = (row) => (spelt ? spelt[ids[row]] : spell(ids[row]));
-  }
+    columns[column] = (row) => (spelt ? spelt[ids[row]] : spell(ids[row]));
+  };
+  FIRST_LABELS.forEach((label) => addLabel(label));
   if (flags) {
     columns.etag = (row) => nameAt(row).etag && hide(nameAt(row).etag as string);
     columns.hasEtag = (row) => (flags[row] & FLAGS.etag) !== 0;
     columns.cookies = (row) =>
       (flags[row] & FLAGS.clientCookie ? "c" : "") + (flags[row] & FLAGS.serverCookie ? "s" : "") || undefined;
   }
+  // Under the name `method`, reading would keep only the GETs of what was stored.
+  if (trace.method) addLabel("method", "loggedMethod");
+  LATER_LABELS.forEach((label) => addLabel(label));
+  for (const header of trace.input.logged ?? []) {
+    const [column, bit] = LOGGED_COLUMNS[header];
+    if (flags) columns[column] = (row) => (flags[row] & bit) !== 0;
+  }
+  for (const column of ["expires", "lastModified", "age", "responseTime"] as const) addNumbers(column);
   return columns;
 }
 

@@ -1,6 +1,6 @@
 import { spawn, spawnSync } from "node:child_process";
 import { once } from "node:events";
-import { join, resolve } from "node:path";
+import { join } from "node:path";
 import { createInterface } from "node:readline";
 import { cleanUpOnExit } from "../../base/cleanup.js";
 import { InputError } from "../../base/errors.js";
@@ -10,7 +10,7 @@ import { scratchFolder } from "../../base/scratch.js";
 import { Accountant } from "../../reading/account/accountant.js";
 import { closeAccount } from "../../reading/account/accounts.js";
 import { settingsFrom, type ReadOptions } from "../../reading/options.js";
-import { byName, findSources } from "../../reading/source/sources.js";
+import { byName } from "../../reading/source/patterns.js";
 import type { InputAccount } from "../../trace/account.js";
 import { placeFiles, type Placing } from "../../trace/log-order.js";
 import type { CacheabilityResult } from "../../workload/cacheability.js";
@@ -18,7 +18,8 @@ import { findPython, type PythonNeeds } from "../python.js";
 import type { Keying } from "../stages/keyed-rows.js";
 import { joinSurveys, resultOf, type Survey } from "../stages/survey.js";
 import type { WindowRow } from "../stages/window-sums.js";
-import { shownName, type SplitReport } from "./protocol.js";
+import { sparkInputs, type SparkInputs } from "./inputs.js";
+import { pathOf, type Order, type SplitReport } from "./protocol.js";
 
 export const SPARK: PythonNeeds = {
   name: "spark",
@@ -26,7 +27,6 @@ export const SPARK: PythonNeeds = {
   packages: ["pyspark[sql]==4.3.0"],
 };
 const PREFIX = "cachescope ";
-const IS_URL = /^[a-z][a-z\d+.-]+:\/\//i;
 const KEPT_LOG = 3000;
 
 export interface SparkOptions {
@@ -49,43 +49,39 @@ export function checkJava(): void {
   if (!(Number(version) >= 17)) throw new InputError("Spark needs Java 17 or later. Install it, or set JAVA_HOME.");
 }
 
-/** Local names are found as by every other command, and go to Spark as they are. It reads each name as a pattern. */
-async function pathsOf(inputs: readonly string[]): Promise<{ paths: string[]; warnings: string[] }> {
-  const local = inputs.filter((input) => !IS_URL.test(input));
-  const { sources, warnings } =
-    local.length > 0 || inputs.length === 0 ? await findSources(local) : { sources: [], warnings: [] };
-  const paths = sources.map(({ name, path }) => {
-    if (path === undefined) throw new InputError(`Spark reads files, and ${name} is not one.`);
-    if (/(^|[\\/])[._][^\\/]*$/.test(path))
-      throw new InputError(`Spark passes over files whose names begin with . or _, such as ${name}.`);
-    return `file:${resolve(path).replace(/[*?[\]{}\\]/g, "\\$&")}`;
-  });
-  return { paths: [...paths, ...inputs.filter((input) => IS_URL.test(input))], warnings };
-}
-
 /** Goes through the splits' reports as the local reader goes through blocks, so that it accounts and refuses alike. */
 function review(
   files: readonly string[],
   reports: readonly SplitReport[],
+  { local, passedOver, warnings }: SparkInputs,
   strict: boolean,
 ): { input: InputAccount; survey: Survey; placings: Record<string, Placing> } {
   const accountant = new Accountant(strict);
-  const filled = files.flatMap((file) => {
-    const name = shownName(file);
-    const splits = reports.filter((report) => report.file === file).sort((a, b) => a.start - b.start);
-    const failed = splits.find(({ error }) => error !== undefined);
-    if (failed) throw new InputError(failed.error);
-    if (splits.length > 1 && splits.some(({ needsContext }) => needsContext))
-      throw new InputError(
-        `${name} has records that span lines, or columns that change, so Spark cannot split it. Convert it, or compress it with gzip.`,
+  if (passedOver.length > 0) accountant.account.passedOver = passedOver;
+  const paths = Object.keys(local);
+  const rank = (file: string): number => (pathOf(file) in local ? paths.indexOf(pathOf(file)) : paths.length);
+  const filled = [...files]
+    .sort((a, b) => rank(a) - rank(b) || byName(a, b))
+    .flatMap((file) => {
+      const name = local[pathOf(file)]?.name ?? pathOf(file);
+      const splits = reports.filter((report) => report.file === file).sort((a, b) => a.start - b.start);
+      const failed = splits.find(({ error }) => error !== undefined);
+      if (failed) throw new InputError(failed.error);
+      if (splits.length > 1 && splits.some(({ needsContext }) => needsContext))
+        throw new InputError(
+          `${name} has records that span lines, or columns that change, so Spark cannot split it. Convert it, or compress it with gzip.`,
+        );
+      accountant.startFile(name, splits[0]?.log);
+      for (const block of splits.flatMap(({ blocks }) => blocks)) accountant.addBlock(block);
+      accountant.endFile(
+        undefined,
+        splits.flatMap(({ lateWarnings = [] }) => lateWarnings),
       );
-    accountant.startFile(name, splits[0]?.log);
-    for (const block of splits.flatMap(({ blocks }) => blocks)) accountant.addBlock(block);
-    accountant.endFile();
-    const parts = splits.flatMap(({ part, survey }) => (survey ? [{ part, survey }] : []));
-    return parts.length > 0 ? [{ parts, survey: parts.map(({ survey }) => survey).reduce(joinSurveys) }] : [];
-  });
-  const input = closeAccount(accountant.account);
+      const parts = splits.flatMap(({ part, survey }) => (survey ? [{ part, survey }] : []));
+      return parts.length > 0 ? [{ parts, survey: parts.map(({ survey }) => survey).reduce(joinSurveys) }] : [];
+    });
+  const input = closeAccount(accountant.finish());
+  input.warnings.push(...warnings);
   const placings: Record<string, Placing> = {};
   placeFiles(filled.map(({ survey }) => survey.run)).forEach(({ first, step }, index) => {
     for (const { part, survey } of filled[index].parts) {
@@ -96,6 +92,8 @@ function review(
   return { input, survey: filled.map(({ survey }) => survey).reduce(joinSurveys), placings };
 }
 
+const isOnThisMachine = (master: string): boolean => /^local\b|\/\/(localhost|127\.0\.0\.1):/.test(master);
+
 /** Runs the thesis's two stages on Spark. */
 export async function sparkStats(
   inputs: readonly string[],
@@ -103,8 +101,24 @@ export async function sparkStats(
   keying: Keying,
   { master = "local[*]", conf }: SparkOptions,
 ): Promise<CacheabilityResult> {
-  const { strict } = settingsFrom(options);
-  const { paths, warnings } = await pathsOf(inputs);
+  void settingsFrom(options);
+  const folder = scratchFolder();
+  try {
+    const found = await sparkInputs(inputs, isOnThisMachine(master) ? folder.path : undefined);
+    // With nothing for Spark to read, this refuses the input and says what was passed over.
+    if (Object.keys(found.local).length + found.urls.length === 0) review([], [], found, false);
+    return await runJob(found, { options, keying }, { master, conf }, folder.path);
+  } finally {
+    folder.remove();
+  }
+}
+
+async function runJob(
+  found: SparkInputs,
+  { options, keying }: Order,
+  { master, conf }: SparkOptions & { master: string },
+  scratch: string,
+): Promise<CacheabilityResult> {
   const python = findPython(SPARK);
   if (!python)
     throw new InputError(
@@ -112,8 +126,7 @@ export async function sparkStats(
     );
   checkJava();
 
-  const folder = scratchFolder();
-  const onLoopback = /^local\b|\/\/(localhost|127\.0\.0\.1):/.test(master) && {
+  const onLoopback = isOnThisMachine(master) && {
     "spark.driver.host": "127.0.0.1",
     "spark.driver.bindAddress": "127.0.0.1",
   };
@@ -121,12 +134,15 @@ export async function sparkStats(
     "spark.master": master,
     "spark.ui.enabled": "false",
     "spark.ui.showConsoleProgress": "false",
-    "spark.local.dir": folder.path,
+    "spark.local.dir": scratch,
+    // Hadoop's usual file system looks for a checksum beside each file, and fails on a name with a colon.
+    "spark.hadoop.fs.file.impl": "org.apache.hadoop.fs.RawLocalFileSystem",
+    "spark.hadoop.fs.file.impl.disable.cache": "true",
     ...onLoopback,
     ...conf,
   };
   const env = { PYSPARK_PYTHON: python, ...(onLoopback && { SPARK_LOCAL_IP: "127.0.0.1" }), ...process.env };
-  const child = spawn(python, [packagePath("dist/engines/spark/driver.py")], { env, cwd: folder.path });
+  const child = spawn(python, [packagePath("dist/engines/spark/driver.py")], { env, cwd: scratch });
   const closed = once(child, "close");
   const release = cleanUpOnExit(() => child.kill());
   let log = "";
@@ -137,11 +153,13 @@ export async function sparkStats(
   const ticker = setInterval(() => task.update(NaN), 500);
   try {
     send({
-      inputs: paths,
+      paths: Object.keys(found.local).map((path) => `file:${path}`),
+      urls: found.urls,
       conf: settings,
       node: process.execPath,
       task: packagePath("dist/engines/spark/task.mjs"),
       order: { options, keying },
+      local: found.local,
     });
     let reviewed: ReturnType<typeof review> | undefined;
     for await (const line of createInterface({ input: child.stdout })) {
@@ -154,14 +172,7 @@ export async function sparkStats(
           : new SparkError(`The Spark job failed. ${cause}`);
       }
       if ("reports" in message) {
-        const rank = (file: string): number =>
-          paths.indexOf(`file:${shownName(file).replace(/[*?[\]{}\\]/g, "\\$&")}`) >>> 0;
-        reviewed = review(
-          message.files.sort((a, b) => rank(a) - rank(b) || byName(a, b)),
-          message.reports,
-          strict,
-        );
-        reviewed.input.warnings.push(...warnings);
+        reviewed = review(message.files, message.reports, found, options.strict ?? false);
         send({ placings: reviewed.placings, requests: reviewed.input.requests });
       } else if (reviewed) {
         const result = resultOf(
@@ -186,6 +197,5 @@ export async function sparkStats(
     child.stdout.resume();
     await closed;
     release();
-    folder.remove();
   }
 }

@@ -1,21 +1,38 @@
 import { Arena } from "../../base/arena.js";
 import { InputError } from "../../base/errors.js";
 import { summariseBlock, summariseLog } from "../../reading/account/accountant.js";
+import type { OpenLog } from "../../reading/account/open-file.js";
+import { PART_OF_LINE } from "../../reading/envelope/marks.js";
+import { CONTINUED } from "../../reading/fields/record.js";
 import { Captures } from "../../reading/format/packets/captures.js";
-import { openLog, partsAfterHead, type OpenLog } from "../../reading/open-log.js";
+import { openLog, partsAfterHead } from "../../reading/open-log.js";
 import { settingsFrom } from "../../reading/options.js";
-import { CONTINUED, parseBlock } from "../../reading/parse-block.js";
-import { StreamFault, type ByteReader } from "../../reading/source/chunks.js";
+import { parseBlock } from "../../reading/parse-block.js";
+import { StreamFault, type ByteReader, type Chunks } from "../../reading/source/chunks.js";
+import { cutBlocks } from "../../reading/source/blocks.js";
 import { asLines } from "../../reading/unpack/encoding.js";
 import { explain, type Content } from "../../reading/unpack/unpack.js";
 import { nameAt } from "../../trace/text-column.js";
 import { BlockFilter } from "../block-filter.js";
 import { FIELD, Keyer, widthFor, type KeyedRows } from "../stages/keyed-rows.js";
 import { joinSurveys, surveyOf } from "../stages/survey.js";
-import { shownName, type MapOrder, type SplitReport } from "./protocol.js";
+import { pathOf, type MapOrder, type SplitReport } from "./protocol.js";
 
 const NOT_LINES =
   "Spark reads logs that are lines of UTF-8 or of a single-byte code page. Convert this one to CSV first";
+
+const SPANNING = [CONTINUED.reason, PART_OF_LINE.reason];
+
+/** The lines of a split, without the line feed that Spark has put after the file's `unended` one. */
+async function* asInFile(chunks: Chunks, unended: string | undefined): Chunks {
+  if (unended === undefined) return yield* chunks;
+  let held: Buffer = Buffer.alloc(0);
+  for await (const block of cutBlocks(chunks, 1 << 18)) {
+    yield held;
+    held = block;
+  }
+  yield `\n${held.toString("latin1")}`.endsWith(`\n${unended}\n`) ? held.subarray(0, -1) : held;
+}
 
 function linesOf({ length, names, numbers }: KeyedRows, width: number, part: string): string {
   let text = "";
@@ -42,7 +59,7 @@ export async function mapSplit(
   const keyer = new Keyer(keying);
   const report: SplitReport = { file, start, part, blocks: [], needsContext: false };
   const memory = new ArrayBuffer(3 * settings.blockBytes);
-  const name = shownName(file);
+  const { name, company, unendedLine } = order.local[pathOf(file)] ?? { name: pathOf(file), company: "found" };
 
   async function take(log: OpenLog): Promise<void> {
     if (log.unit || log.isSideLog) throw new StreamFault(NOT_LINES);
@@ -51,11 +68,12 @@ export async function mapSplit(
       const parsed = filter.apply(parseBlock(plan, block, new Arena(memory)), name);
       const before = report.survey?.run.rows ?? 0;
       report.blocks.push(summariseBlock(parsed, before));
-      report.needsContext ||= plan !== log.plan || parsed.reasons.some(({ reason }) => reason === CONTINUED.reason);
+      report.needsContext ||= plan !== log.plan || parsed.reasons.some(({ reason }) => SPANNING.includes(reason));
       if (parsed.batch.length === 0) continue;
       report.survey = joinSurveys(report.survey, surveyOf(parsed.batch));
       await write(linesOf(keyer.key(parsed.batch, 0, before), widthFor(keying.identity), part));
     }
+    report.lateWarnings = log.lateWarnings;
   }
 
   try {
@@ -65,12 +83,13 @@ export async function mapSplit(
     };
     const content: Content = {
       name,
-      chunks: start === 0 ? await asLines(input.rest(), refuse) : input.rest(),
+      company,
+      chunks: asInFile(start === 0 ? await asLines(input.rest(), refuse) : input.rest(), unendedLine),
       spare: (chunks) => chunks,
     };
     await (start === 0
       ? openLog(content, settings, new Captures(), take)
-      : take(partsAfterHead(name, head, content.chunks, settings)));
+      : take(partsAfterHead(content, head, settings)));
   } catch (fault) {
     const error = explain(fault, name);
     if (!(error instanceof InputError)) throw error;

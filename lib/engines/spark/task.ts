@@ -18,7 +18,7 @@ async function write(text: string): Promise<void> {
 
 async function* blocksOfLines(input: ByteReader): AsyncGenerator<string[]> {
   // A name of the longest line grows by a third in base 64.
-  for await (const block of cutBlocks(input.rest(), BLOCK_BYTES, undefined, undefined, Infinity))
+  for await (const block of cutBlocks(input.rest(), BLOCK_BYTES, { longestMib: Infinity }))
     yield block.toString("latin1", 0, block.length - 1).split("\n");
 }
 

@@ -6,26 +6,34 @@ import {
   type FileAccount,
   type InputAccount,
   type LineReason,
+  type LoggedHeader,
   type Place,
 } from "../../trace/account.js";
 import { hashAt } from "../../trace/text-column.js";
 import { mix32 } from "../../base/random.js";
-import { EMPTY, addReason, checkMergeable, copyWarning, type Shape } from "./accounts.js";
-import type { OpenLog } from "../open-log.js";
-import { other, type Moment, type ParsedBlock } from "../format/format.js";
-import { BLANK, HEADER } from "../parse-block.js";
+import { EMPTY, addReason, checkMergeable, commonTo, copyWarning, type Shape } from "./accounts.js";
+import type { OpenLog } from "./open-file.js";
+import { BLANK, COMMENT, HEADER, other } from "../fields/record.js";
+import type { Moment, ParsedBlock } from "./parsed-block.js";
+import type { Plan } from "../fields/layout.js";
 
 const NOT_HTTP = other("a flow or a DNS record");
 const FINGERPRINT_ROWS = 1000;
+/** With fewer requests than this, it is no wonder if all are for one object. */
+const TELLING_REQUESTS = 10;
+/** A small archive can unpack to billions of empty lines. Past this many, a file must show some records for them. */
+const [MOST_EMPTY_LINES, EMPTY_LINES_PER_RECORD] = [2e6, 100];
 
 /** What the account needs of an open file. Plain data, as is a BlockSummary. */
-export interface LogSummary extends Pick<FileAccount, "format" | "unit" | "choices"> {
+export interface LogSummary extends Pick<FileAccount, "format" | "unit" | "choices" | "envelopes"> {
+  whyNoLog?: string;
+  logged?: LoggedHeader[];
   warnings: string[];
   preamble: LineReason;
   shape?: Omit<Shape, "name">;
 }
 
-export interface BlockSummary {
+export interface BlockSummary extends Pick<ParsedBlock, "lines" | "bytes" | "objects" | "tunnels"> {
   requests: number;
   reasons: LineReason[];
   span?: { earliest: Moment; latest: Moment };
@@ -33,19 +41,40 @@ export interface BlockSummary {
   fingerprint: number;
 }
 
-export function summariseLog({ plan, preamble, format = plan?.format ?? EMPTY, unit, isSideLog }: OpenLog): LogSummary {
+/** HACkSAw's one field tells of both kinds of cookie. A stored `cookies` column may be there for the sake of ETags alone. */
+function loggedBy({ fields, format, isStored, dialect }: Plan): LoggedHeader[] {
+  const hasCookies = fields.cookies !== undefined && !isStored && dialect !== "cachescope";
+  const has = {
+    cookie: hasCookies || fields.hasCookie !== undefined,
+    setCookie: (hasCookies && format === "hacksaw") || fields.setCookie !== undefined,
+    authorization: fields.authorization !== undefined,
+  };
+  return (Object.keys(has) as LoggedHeader[]).filter((header) => has[header]);
+}
+
+export function summariseLog(log: OpenLog): LogSummary {
+  const { plan, preamble, format = plan?.format ?? EMPTY, unit, isSideLog, whyNoLog, envelopes = [] } = log;
   return {
     format,
     unit,
-    choices: plan?.choices ?? [],
+    whyNoLog,
+    envelopes,
+    logged: plan && loggedBy(plan),
+    choices: [
+      ...envelopes.map((name) => `inside ${name}`.replace(/^inside (?!the (JSON|column|list))/, "after ")),
+      ...(plan?.choices ?? []),
+    ],
     warnings: plan?.warnings ?? [],
     preamble: { ...(plan ? HEADER : isSideLog ? NOT_HTTP : BLANK), lines: preamble, examples: [] },
-    shape: plan && { hasTimes: plan.fields.time !== undefined, hasSizes: plan.fields.bytes !== undefined },
+    shape: plan && {
+      hasTimes: (plan.fields.time ?? plan.constants?.time) !== undefined,
+      hasSizes: (plan.fields.bytes ?? plan.constants?.bytes) !== undefined,
+    },
   };
 }
 
 /** `before` is the number of the file's requests in earlier blocks. */
-export function summariseBlock({ batch, reasons, earliest, latest }: ParsedBlock, before: number): BlockSummary {
+export function summariseBlock({ batch, earliest, latest, ...counts }: ParsedBlock, before: number): BlockSummary {
   const {
     length,
     numbers: { time },
@@ -54,7 +83,7 @@ export function summariseBlock({ batch, reasons, earliest, latest }: ParsedBlock
   let fingerprint = 0;
   for (let row = 0; time && row < Math.min(length, FINGERPRINT_ROWS - before); row++)
     fingerprint = (fingerprint + mix32(hashAt(texts.object, row) + time[row] + before + row)) | 0;
-  return { requests: length, reasons, fingerprint, ...(time && length > 0 && { span: { earliest, latest } }) };
+  return { ...counts, requests: length, fingerprint, ...(time && length > 0 && { span: { earliest, latest } }) };
 }
 
 /** The earliest skipped line among some reasons, as `file, line 7: cause: "text"`. */
@@ -75,27 +104,38 @@ export class Accountant {
   /** A hash of the file's first requests, by which a copy of it is known. */
   private fingerprint = 0;
   private readonly fingerprints = new Map<string, string>();
+  /** Of the current file: its own lines so far, those that were empty or unreadable, and the tunnels that were kept. */
+  private linesRead = 0;
+  private emptyLines = 0;
+  private tunnels = 0;
+  private readonly objects = new Set<number>();
   private earliest = Infinity;
   private latest = -Infinity;
 
   constructor(private readonly strict: boolean) {}
 
-  startFile(
-    file: string,
-    { format, unit, choices, warnings, preamble, shape }: LogSummary = summariseLog({ preamble: 0 }),
-  ): void {
+  startFile(file: string, log: LogSummary = summariseLog({ preamble: 0 })): void {
+    const { format, unit, choices, envelopes, warnings, preamble, shape, whyNoLog, logged } = log;
     const counts = { lines: 0, requests: 0, filtered: 0, skipped: 0, other: 0 };
-    this.file = { file, format, choices, ...counts, ...(unit && { unit }) };
+    this.file = { file, format, choices, ...counts, ...(unit && { unit }), ...(envelopes?.length && { envelopes }) };
     this.fileFault = undefined;
-    this.fingerprint = 0;
+    this.fingerprint = this.emptyLines = this.tunnels = 0;
+    this.linesRead = preamble.lines;
+    if (whyNoLog) return void (this.account.passedOver ??= []).push({ file, reason: whyNoLog });
     this.account.files.push(this.file);
+    if (logged) this.account.logged = commonTo(this.account.logged, logged);
     this.account.warnings.push(...warnings);
     if (preamble.lines > 0) this.addReason(preamble);
     if (shape) checkMergeable((this.first ??= { name: file, ...shape }), { name: file, ...shape });
   }
 
-  addBlock({ requests, reasons, span, fingerprint }: BlockSummary): void {
-    const { file, unit, lines: offset } = this.file;
+  addBlock({ requests, reasons, span, fingerprint, lines, bytes, objects = [], tunnels = 0 }: BlockSummary): void {
+    const { file, unit } = this.file;
+    const offset = this.linesRead;
+    this.linesRead += lines;
+    this.tunnels += tunnels;
+    if (bytes) this.account.loggedBytes = (this.account.loggedBytes ?? 0) + bytes;
+    for (const object of objects) if (this.objects.size < 2) this.objects.add(object);
     const place = ({ line }: Pick<Moment, "line">): Place => ({ file, line: offset + line, ...(unit && { unit }) });
     const placed = reasons.map((reason) => ({
       ...reason,
@@ -107,6 +147,7 @@ export class Accountant {
     placed.forEach((reason) => this.addReason(reason));
     if (this.file.requests < FINGERPRINT_ROWS) this.fingerprint = (this.fingerprint + fingerprint) | 0;
     this.count("requests", requests);
+    this.refuseIfHollow(reasons);
     if (!span) return;
     const { earliest, latest } = span;
     if (earliest.time < this.earliest) [this.earliest, this.account.earliest] = [earliest.time, place(earliest)];
@@ -116,14 +157,21 @@ export class Accountant {
   /** How far the reading of `file` has come, to follow its name in a message. */
   progressIn(file: string): string {
     const current: FileAccount | undefined = this.file;
-    return current?.file === file && current.lines > 0 ? `, after ${current.unit ?? "line"} ${current.lines}` : "";
+    return current?.file === file && this.linesRead > 0 ? `, after ${current.unit ?? "line"} ${this.linesRead}` : "";
   }
 
   /** `damage` is what ended the file early, if the user has asked for the readable part. */
-  endFile(damage?: Error): void {
+  endFile(damage?: Error, lateWarnings: readonly string[] = []): void {
     const { file, format, lines, requests, skipped, other: others } = this.file;
     const { warnings } = this.account;
     if (damage) warnings.push(`${file}${this.progressIn(file)}: ${damage.message}. Only what came before is analysed.`);
+    warnings.push(...lateWarnings);
+    if (this.tunnels > 0) {
+      warnings.push(
+        `${file} has ${counted(this.tunnels, "tunnel")} (CONNECT) among its requests. No cache can store one, but two to the ` +
+          "same host pass for a repeat. Leave them out with --methods GET.",
+      );
+    }
     const twin = this.fingerprints.get(`${requests} ${this.fingerprint}`);
     if (twin) warnings.push(copyWarning(file, twin));
     else if (this.fingerprint !== 0) this.fingerprints.set(`${requests} ${this.fingerprint}`, file);
@@ -135,6 +183,29 @@ export class Accountant {
       );
     }
     warnings.push(`Skipped ${share} as unreadable. The first is ${this.fileFault}.`);
+  }
+
+  /** The account, once every file has ended. */
+  finish(): InputAccount {
+    const { requests, files, warnings } = this.account;
+    if (requests >= TELLING_REQUESTS && this.objects.size === 1) {
+      warnings.push(
+        `All ${counted(requests, "request")} of ${files.length === 1 ? files[0].file : "these files"} are for one object. ` +
+          "If the wrong field was read, see cachescope inspect, and pass --columns object=NAME or --log-format.",
+      );
+    }
+    return this.account;
+  }
+
+  private refuseIfHollow(reasons: readonly LineReason[]): void {
+    for (const { outcome, reason, lines } of reasons)
+      if (outcome === "skipped" || reason === BLANK.reason || reason === COMMENT.reason) this.emptyLines += lines;
+    const { file, requests, filtered } = this.file;
+    if (this.emptyLines < Math.max(MOST_EMPTY_LINES, EMPTY_LINES_PER_RECORD * (requests + filtered))) return;
+    throw new InputError(
+      `${file}${this.progressIn(file)}: ${formatCount(this.emptyLines)} lines so far are blank, comments or unreadable, beside ` +
+        `${counted(requests + filtered, "record")}. That is no log. If it is one, take those lines out first.`,
+    );
   }
 
   private count(outcome: "requests" | LineReason["outcome"], lines: number): void {

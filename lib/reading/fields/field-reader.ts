@@ -1,6 +1,6 @@
 import { APOSTROPHE, SPACE, isAbsent, spells } from "../../base/ascii.js";
-import type { Fields } from "../format/format.js";
-import type { Plan } from "../plan.js";
+import type { Fields } from "./record.js";
+import type { Plan } from "./layout.js";
 import { parseCount } from "./values/numbers.js";
 import { isDisarmed } from "../../base/csv.js";
 
@@ -45,6 +45,12 @@ export class FieldReader {
   /** A whole number, `absent` if there is none, or NaN if it is unreadable. */
   count(field: number, absent: number): number {
     return this.select(field) ? parseCount(this.fields.data, this.start, this.end, this.plan.decimal, absent) : absent;
+  }
+
+  /** The same where -1 stands for "none" too, as it does for HAProxy's status and CacheLib's ranges. */
+  countOrNone(field: number, absent: number): number {
+    const count = this.count(field, absent);
+    return Number.isNaN(count) && this.text(field) === "-1" ? absent : count;
   }
 
   isOneOf(field: number, words: readonly string[]): boolean {

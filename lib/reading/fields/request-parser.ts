@@ -2,13 +2,15 @@ import type { Arena } from "../../base/arena.js";
 import type { Column } from "../../base/arrays.js";
 import { BatchWriter } from "../../trace/batch.js";
 import type { TextWriter } from "../../trace/text-column.js";
-import { FLAGS, UNKNOWN_LABEL, UNKNOWN_TOTAL, type NumberColumn, type OptionalColumn } from "../../trace/trace.js";
-import { SPACE } from "../../base/ascii.js";
+import { UNKNOWN_LABEL, UNKNOWN_TOTAL, type NumberColumn, type OptionalColumn } from "../../trace/trace.js";
+import { CLOSE_BRACKET, COLON, COMMA, OPEN_BRACKET, SPACE, indexOf, isDigit } from "../../base/ascii.js";
 import { FieldReader } from "./field-reader.js";
-import { ROLES, skipped, type Fields, type Role, type Verdict } from "../format/format.js";
+import { HeaderReader } from "./header-reader.js";
+import { ROLES, type Role } from "./roles.js";
+import { filtered, skipped, type Fields, type Verdict } from "./record.js";
 import { ObjectNamer } from "./object-namer.js";
-import type { Plan } from "../plan.js";
-import { OTHER_METHOD, OTHER_STATUS, OTHER_TIME } from "./selection.js";
+import type { Plan } from "./layout.js";
+import { OTHER_METHOD, OTHER_STATUS, OTHER_TIME, TUNNEL } from "./selection.js";
 import { parseByteRange } from "./values/byte-range.js";
 import type { Key } from "./values/object-key.js";
 import { splitRequestLine } from "./values/request-line.js";
@@ -21,16 +23,12 @@ const BAD_BYTES = skipped("the bytes are not a whole number");
 const BAD_STATUS = skipped("the status is not a number below 1000");
 const BAD_METHOD = skipped("the method is missing or unreadable");
 const BAD_SIZE = skipped("the range start or total size is not a whole number");
+const BAD_COUNT = skipped("the count of operations is not from 1 to a million");
+const INNER_HOP = filtered("a request between two caches of the CDN");
 
+const MOST_COPIES = 1e6;
+const CONNECT = ["connect"];
 const UNKNOWN = Buffer.from(UNKNOWN_LABEL);
-/** HACkSAw's notation: `c` if the client sent a cookie, `s` if the server set one. Other text is a client's cookie. */
-const COOKIES = new Map([
-  ["--", 0],
-  ["-s", FLAGS.serverCookie],
-  ["s", FLAGS.serverCookie],
-  ["cs", FLAGS.clientCookie | FLAGS.serverCookie],
-]);
-const DENIALS = ["0", "no", "false"];
 /** Stands for a number that a record does not give, since NaN means one that is unreadable. */
 const ABSENT = -1;
 
@@ -43,9 +41,13 @@ export function columnsOf({ fields, keyRules, labels, isRequestLine }: Plan): Op
     status: ["status"],
     rangeStart: ["range", "rangeStart", ...inUrl],
     totalSize: ["range", "totalSize", "contentLength", ...inUrl],
-    flags: ["etag", "hasEtag", "cookies"],
+    flags: ["etag", "hasEtag", "cookies", "hasCookie", "setCookie", "authorization"],
+    expires: ["expires"],
+    lastModified: ["lastModified"],
+    age: ["age"],
+    responseTime: ["responseTime"],
     ...Object.fromEntries(labels.map((label) => [label, [label]])),
-    ...(isRequestLine && labels.includes("method") && { method: ["object"] }),
+    ...(labels.includes("method") && { method: isRequestLine ? ["object"] : ["method", "loggedMethod"] }),
   };
   const given = Object.entries(sources).filter(([, roles]) => roles.some((role) => fields[role] !== undefined));
   return given.map(([column]) => column as OptionalColumn);
@@ -54,12 +56,20 @@ export function columnsOf({ fields, keyRules, labels, isRequestLine }: Plan): Op
 /** Turns split records into the rows of a batch: reads their values, then applies the filters. */
 export class RequestParser {
   readonly batch: BatchWriter;
+  /** The bytes of the record last read, and how many requests it stands for. */
+  bytes = 0;
+  copies = 1;
+  /** How many of the requests that were kept are tunnels. */
+  tunnels = 0;
   /** Each role's field, or -1. */
   private readonly at: Record<Role, number>;
   /** The field that holds `GET /a HTTP/1.1`, or -1. */
   private readonly requestLine: number;
   private readonly reader: FieldReader;
   private readonly namer: ObjectNamer;
+  private readonly headers: HeaderReader;
+  private readonly hasHeaderTimes: boolean;
+  private readonly keepsTunnels: boolean;
   private readonly readTime?: TimeReader;
   private readonly numbers: Record<NumberColumn, Column | undefined>;
   private readonly labels: { field: number; writer: TextWriter }[];
@@ -79,26 +89,36 @@ export class RequestParser {
     this.namer = new ObjectNamer(this.reader, this.at, plan);
     this.readTime = plan.time && timeReader(plan.time);
     this.numbers = this.batch.numbers;
-    this.labels = this.batch.labels.map(({ name, writer }) => ({ field: this.at[name], writer }));
+    this.headers = new HeaderReader(this.reader, this.at, plan);
+    this.hasHeaderTimes = Math.max(this.at.expires, this.at.lastModified, this.at.age, this.at.responseTime) >= 0;
+    this.keepsTunnels = this.at.method >= 0 && (plan.selection.methods?.includes("connect") ?? true);
+    const fieldOf = (label: Role): number =>
+      label === "method" && this.at.method < 0 ? this.at.loggedMethod : this.at[label];
+    this.labels = this.batch.labels.map(({ name, writer }) => ({ field: fieldOf(name), writer }));
   }
 
   /** Adds the record now in `fields`, or says why not. The batch must have room. */
   add(): Verdict | undefined {
     const { at, numbers, batch, reader } = this;
     const { methods, statuses, from, to } = this.plan.selection;
+    this.bytes = 0;
     const time = this.parseTime();
     if (!(time >= 0 && time < END_OF_TIME)) return Number.isNaN(time) ? BAD_TIME : WILD_TIME;
     const bytes = reader.count(at.bytes, 0) + reader.count(at.keySize, 0);
     if (Number.isNaN(bytes)) return BAD_BYTES;
-    const status = reader.count(at.status, 0);
+    const status = reader.countOrNone(at.status, 0);
     if (!(status < 1000)) return BAD_STATUS;
+    this.copies = reader.count(at.count, 1);
+    if (!(this.copies >= 1 && this.copies <= MOST_COPIES)) return BAD_COUNT;
+    this.bytes = bytes;
+    if (reader.select(at.isFromClient) && !this.headers.affirms(at.isFromClient)) return INNER_HOP;
     if (this.requestLine >= 0) {
       reader.select(this.requestLine);
       const fault = splitRequestLine(this.fields, reader.start, reader.end, at.method, at.object);
       if (fault) return fault;
     }
     if (methods && at.method >= 0 && !reader.isOneOf(at.method, methods)) return this.whyNotMethod();
-    if (!reader.select(at.object)) return NO_OBJECT;
+    if (!reader.select(at.object) && !this.plan.lacksSlash) return NO_OBJECT;
     const key = this.namer.key();
     const row = batch.length;
     if (numbers.bytes) numbers.bytes[row] = bytes;
@@ -109,18 +129,41 @@ export class RequestParser {
     batch.length++;
     if (numbers.time) numbers.time[row] = time;
     if (numbers.status) numbers.status[row] = status;
-    if (numbers.flags) numbers.flags[row] = this.flags();
+    if (numbers.flags) numbers.flags[row] = this.headers.flags();
+    if (this.hasHeaderTimes) this.headers.writeTimes(numbers, row);
+    if (this.keepsTunnels && reader.isOneOf(at.method, CONNECT)) this.tunnels++;
     this.namer.write(batch.object, key);
     for (const { field, writer } of this.labels) {
-      if (reader.select(field)) writer.append(this.fields.data, reader.start, reader.end);
+      const isGiven = reader.select(field);
+      if (isGiven && field === at.client && this.plan.clientSuffix) this.trimClient();
+      if (isGiven) writer.append(this.fields.data, reader.start, reader.end);
       else writer.append(UNKNOWN);
       writer.endValue();
     }
     return undefined;
   }
 
+  /** Narrows the selected field to the first address of a list, without its port. Each connection has another port. */
+  private trimClient(): void {
+    const { reader } = this;
+    const { data } = this.fields;
+    reader.end = indexOf(data, COMMA, reader.start + 1, reader.end);
+    let colon = reader.end - 1;
+    while (colon > reader.start && isDigit(data[colon])) colon--;
+    if (this.plan.clientSuffix === "port" && colon > reader.start && data[colon] === COLON) reader.end = colon;
+    if (
+      reader.end - reader.start > 2 &&
+      data[reader.start] === OPEN_BRACKET &&
+      data[reader.end - 1] === CLOSE_BRACKET
+    ) {
+      reader.start++;
+      reader.end--;
+    }
+  }
+
   /** A client can send anything in a request line. In a column of its own, what is no method is a damaged value. */
   private whyNotMethod(): Verdict {
+    if (this.reader.isOneOf(this.at.method, CONNECT)) return TUNNEL;
     if (!this.plan.header || this.requestLine >= 0) return OTHER_METHOD;
     const { data } = this.fields;
     return /^[\w-]+$/.test(data.toString("latin1", this.reader.start, this.reader.end)) ? OTHER_METHOD : BAD_METHOD;
@@ -143,8 +186,8 @@ export class RequestParser {
   private addExtent(status: number, key: Key | undefined): boolean {
     const { at, numbers, reader } = this;
     const row = this.batch.length;
-    let start = reader.count(at.rangeStart, ABSENT);
-    let total = reader.count(at.totalSize, ABSENT);
+    let start = reader.countOrNone(at.rangeStart, ABSENT);
+    let total = reader.countOrNone(at.totalSize, ABSENT);
     if (Number.isNaN(start + total)) return false;
     let last = reader.count(at.rangeEnd, ABSENT);
     if (reader.select(at.range)) {
@@ -158,26 +201,15 @@ export class RequestParser {
       [start, last, total] =
         start >= 0 ? [key.first + start, key.first + last, UNKNOWN_TOTAL] : [key.first, key.last, UNKNOWN_TOTAL];
     }
+    // The Content-Length of a range is the part's, and says nothing of the whole (RFC 9110, 15.3.7).
+    if (total === ABSENT && start >= 0 && at.contentLength >= 0) total = UNKNOWN_TOTAL;
     // A server can send any text as its Content-Length; the request still took place.
     if (total === ABSENT) total = reader.count(at.contentLength, ABSENT);
     // With their headers, neighbouring ranges would seem to overlap.
-    if (this.plan.countsHeaders && numbers.bytes && start >= 0 && last >= start)
+    if ((this.plan.countsHeaders || this.plan.countsWhole) && numbers.bytes && start >= 0 && last >= start)
       numbers.bytes[row] = Math.min(numbers.bytes[row], last - start + 1);
     if (numbers.rangeStart) numbers.rangeStart[row] = start >= 0 ? start : NaN;
     if (numbers.totalSize) numbers.totalSize[row] = total >= 0 ? total : NaN;
     return true;
-  }
-
-  private affirms(field: number): boolean {
-    return this.reader.select(field) && !this.reader.isOneOf(field, DENIALS);
-  }
-
-  private flags(): number {
-    const { at, reader } = this;
-    const etag = reader.select(at.etag) || this.affirms(at.hasEtag) ? FLAGS.etag : 0;
-    if (!this.affirms(at.cookies)) return etag;
-    return (
-      etag | ((reader.end - reader.start <= 2 ? COOKIES.get(reader.text(at.cookies)) : undefined) ?? FLAGS.clientCookie)
-    );
   }
 }

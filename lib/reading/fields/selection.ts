@@ -1,10 +1,11 @@
 import { InputError } from "../../base/errors.js";
 import { quote } from "../../base/text.js";
-import { filtered } from "../format/format.js";
+import { filtered } from "./record.js";
 
 export const OTHER_TIME = filtered("outside --from and --to");
 export const OTHER_STATUS = filtered("status not in --status");
 export const OTHER_METHOD = filtered("method not in --methods");
+export const TUNNEL = filtered("a tunnel (CONNECT)");
 
 /** Which requests are kept. Plain data, so that it can be sent to a thread. */
 export interface Selection {

@@ -1,10 +1,12 @@
 import { decodeText } from "../../base/text.js";
 import { HASH, LF, skipByteOrderMark } from "../../base/ascii.js";
-import type { Fields, Sample, Splitter } from "./format.js";
+import type { Fields, Splitter } from "../fields/record.js";
+import type { Sample } from "./format.js";
+import { isMarked } from "../envelope/marks.js";
 
 export const SAMPLE_BYTES = 1 << 18;
 /** How many lines decide the format. */
-const TELLING_LINES = 200;
+export const TELLING_LINES = 200;
 
 /** The whole lines at the head of a file. */
 export function takeSample(file: string, head: Buffer, isDamaged: boolean): Sample {
@@ -70,10 +72,20 @@ export function mapRecords<T>(
   const { data, lineStarts } = sample;
   const values: T[] = [];
   for (let index = from; index < lineStarts.length - 1 && values.length < limit; index += splitter.fields.lines) {
-    if (directive && data[lineStarts[index]] === HASH) {
+    if (isMarked(data, lineStarts[index])) splitter.fields.lines = 1;
+    else if (directive && data[lineStarts[index]] === HASH) {
       if (values.length > 0 && lineText(sample, index).startsWith(directive)) break;
     } else if (!splitter.split(data, skipByteOrderMark(data, lineStarts[index])))
       values.push(read(splitter.fields, index));
   }
   return values;
+}
+
+/** The values of each field in the first records, from line `from` on. */
+export function sampleColumns(sample: Sample, splitter: Splitter, from = 0): string[][] {
+  const columns = Array.from({ length: splitter.fields.spare }, (): string[] => []);
+  const read = (fields: Fields): void =>
+    columns.forEach((values, index) => values.push(fieldText(fields, index).trim()));
+  mapRecords(sample, splitter, read, { from, limit: TELLING_LINES });
+  return columns;
 }

@@ -1,6 +1,7 @@
 import { LF } from "../../base/ascii.js";
 import { StreamFault, type Chunks } from "./chunks.js";
 
+export const BLOCK_BYTES = 1 << 20;
 const LONGEST_LINE_MIB = 16;
 
 /** Given whole lines, where their last whole record ends. */
@@ -13,16 +14,25 @@ export function joinPieces(pieces: readonly Buffer[]): Buffer {
   return joined;
 }
 
-/**
- * Cuts a stream into blocks of about `size` bytes. Each holds whole records and ends in a line feed.
- * If the stream `isCutShort` when it ends, a last line without a line feed is incomplete, and is left out.
- */
+export interface Cutting {
+  cut?: Cutter;
+  /** If the stream is cut short when it ends, a last line without a line feed is incomplete, and is left out. */
+  isCutShort?(): boolean;
+  /** Otherwise, this is told of such a line, and says what to put in its place. */
+  onUnended?(line: Buffer): Buffer;
+  longestMib?: number;
+}
+
+/** Cuts a stream into blocks of about `size` bytes. Each holds whole records and ends in a line feed. */
 export async function* cutBlocks(
   chunks: Chunks,
   size: number,
-  cut: Cutter = (lines) => lines.length,
-  isCutShort = (): boolean => false,
-  longestMib = LONGEST_LINE_MIB,
+  {
+    cut = (lines) => lines.length,
+    isCutShort,
+    onUnended = (line) => line,
+    longestMib = LONGEST_LINE_MIB,
+  }: Cutting = {},
 ): Chunks {
   let pieces: Buffer[] = [];
   let length = 0;
@@ -39,8 +49,9 @@ export async function* cutBlocks(
       if (length > longestMib * 2 ** 20) throw new StreamFault(`a line is longer than ${longestMib} MiB`);
     }
   }
-  const rest = joinPieces([...pieces, Buffer.of(LF)]);
-  const whole = rest.subarray(0, length).lastIndexOf(LF) + 1;
-  if (whole < length && !isCutShort()) yield rest;
-  else if (whole > 0) yield rest.subarray(0, whole);
+  const rest = joinPieces(pieces);
+  const whole = rest.subarray(0, rest.lastIndexOf(LF) + 1);
+  if (whole.length < length && !isCutShort?.())
+    yield joinPieces([whole, onUnended(rest.subarray(whole.length)), Buffer.of(LF)]);
+  else if (whole.length > 0) yield whole;
 }

@@ -1,6 +1,12 @@
 /** A stream of bytes. */
 export type Chunks = AsyncIterable<Buffer>;
 
+/** A file in an archive. */
+export interface Member {
+  name: string;
+  chunks: Chunks;
+}
+
 /** A fault in a stream of bytes. Whoever counts the stream's lines adds the file and the line. */
 export class StreamFault extends Error {}
 

@@ -1,7 +1,6 @@
-import { closeSync, openSync, readSync } from "node:fs";
 import { setImmediate } from "node:timers/promises";
 import type { Chunks } from "./chunks.js";
-import type { Content } from "../unpack/unpack.js";
+import type { PinnedFile } from "./pinned-file.js";
 
 /** How a stream is made into blocks, and where the whole records in some bytes end. */
 export interface Blocking {
@@ -12,37 +11,32 @@ export interface Blocking {
 /**
  * The blocks of a plain file from `position` on, read straight into memory that threads can share. A
  * block is overwritten once `inFlight` more have been asked for. The last one is read as a stream, and so
- * is everything from a record that is longer than a block.
+ * is everything from a record that is longer than a block. `reached` is told how far the reading has come.
  */
 export async function* fileBlocks(
-  { path, reached }: Pick<Content, "reached"> & { path: string },
+  { file, reached }: { file: PinnedFile; reached?(position: number): void },
   position: number,
   { blockBytes, inFlight }: { blockBytes: number; inFlight: number },
   { fromStream, cut }: Blocking,
 ): Chunks {
   const ring: Buffer[] = [];
-  const file = openSync(path, "r");
+  for (let turn = 0; position + blockBytes <= file.size; turn++) {
+    const block = (ring[turn % (inFlight + 1)] ??= Buffer.from(new SharedArrayBuffer(blockBytes)));
+    file.read(block, position);
+    const end = cut(block);
+    if (end === 0) break;
+    position += end;
+    reached?.(position);
+    yield block.subarray(0, end);
+    // Signals need a turn of the event loop.
+    await setImmediate();
+  }
   async function* rest(): Chunks {
-    for (;;) {
-      const chunk = Buffer.allocUnsafeSlow(blockBytes);
-      const length = readSync(file, chunk, 0, blockBytes, position);
-      if (length === 0) return;
-      reached?.((position += length));
-      yield chunk.subarray(0, length);
-      await setImmediate();
+    for await (const chunk of file.chunks(position, blockBytes)) {
+      position += chunk.length;
+      reached?.(position);
+      yield chunk;
     }
   }
-  try {
-    for (let turn = 0; ; turn++) {
-      const block = (ring[turn % (inFlight + 1)] ??= Buffer.from(new SharedArrayBuffer(blockBytes)));
-      const end = readSync(file, block, 0, blockBytes, position) === blockBytes ? cut(block) : 0;
-      if (end === 0) return yield* fromStream(rest());
-      reached?.((position += end));
-      yield block.subarray(0, end);
-      // Signals need a turn of the event loop.
-      await setImmediate();
-    }
-  } finally {
-    closeSync(file);
-  }
+  yield* fromStream(rest());
 }

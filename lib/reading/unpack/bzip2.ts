@@ -7,13 +7,18 @@ import { ByteReader, Damage, asBuffer, cutShort, damaged, type Chunks } from "..
 /** More than the longest block takes when compressed. */
 const LOOKAHEAD_BYTES = 1 << 21;
 
-/** Any number of bzip2 streams. */
+/** Any number of bzip2 streams, with zeros after them. */
 export async function* bunzip2(chunks: Chunks): Chunks {
   const reader = new ByteReader(chunks);
   let work: Int32Array | undefined;
   let checksum: number | null = null;
   // Blocks are not aligned to bytes, so each starts with the bits that its predecessor left.
   for (let usedBits = 0, input: Buffer; (input = await reader.peek(LOOKAHEAD_BYTES)).length > 0;) {
+    if (checksum === null && input[0] === 0) {
+      const start = input.findIndex(Boolean);
+      reader.skip(start < 0 ? input.length : start);
+      continue;
+    }
     const inputs = [input];
     const next = bitIterator(() => {
       if (inputs.length === 0) throw cutShort("bzip2");

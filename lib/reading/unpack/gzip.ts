@@ -3,7 +3,7 @@ import { messageOf } from "../../base/errors.js";
 import { cutShort, damaged, readAhead, type Chunks } from "../source/chunks.js";
 
 /** Deflate expands at most 1,032-fold, so this bounds what is held at once. */
-const SLICE_BYTES = 1 << 17;
+const SLICE_BYTES = 1 << 15;
 
 /** Feeds one slice, or with none ends the stream. Resolves to zlib's error, if there is one. */
 function feed(inflater: Gunzip, slice?: Buffer): Promise<NodeJS.ErrnoException | void> {

@@ -1,12 +1,10 @@
 import { crc32 } from "node:zlib";
-import { openPromise, type Entry, type ZipFile } from "yauzl";
+import { getFileNameLowLevel, openPromise, type Entry, type ZipFile } from "yauzl";
 import { messageOf } from "../../base/errors.js";
 import { printable } from "../../base/text.js";
-import { StreamFault, damaged, type Chunks } from "../source/chunks.js";
-import { byName } from "../source/sources.js";
+import { StreamFault, damaged, type Chunks, type Member } from "../source/chunks.js";
+import { byName } from "../source/patterns.js";
 
-/** Folders, hidden files, and what macOS adds. */
-const NOT_A_LOG = /\/$|(^|\/)(\.[^./]|__MACOSX\/)/;
 const [STORED, DEFLATED] = [0, 8];
 
 async function* contentOf(zip: ZipFile, entry: Entry): Chunks {
@@ -25,21 +23,24 @@ async function* contentOf(zip: ZipFile, entry: Entry): Chunks {
 }
 
 /** The files in a zip archive, by name. Nothing is unpacked to disk. */
-export async function* zipMembers(path: string): AsyncGenerator<{ name: string; chunks: Chunks }> {
-  const entries: Entry[] = [];
+export async function* zipMembers(path: string): AsyncGenerator<Member> {
+  const entries: { name: string; entry: Entry }[] = [];
   let zip: ZipFile | undefined;
   try {
     try {
-      zip = await openPromise(path, { autoClose: false });
-      for await (const entry of zip.eachEntry()) if (!NOT_A_LOG.test(entry.fileName)) entries.push(entry);
+      zip = await openPromise(path, { autoClose: false, decodeStrings: false });
+      // yauzl refuses a name such as `../a.log` unless we decode it ourselves. No name is ever used as a path.
+      for await (const entry of zip.eachEntry()) {
+        const name = getFileNameLowLevel(entry.generalPurposeBitFlag, entry.fileNameRaw, entry.extraFields, false);
+        if (!name.endsWith("/")) entries.push({ name, entry });
+      }
     } catch (error) {
       throw new StreamFault(`the zip archive is damaged or cut short (${printable(messageOf(error), 60)})`);
     }
-    if (entries.some(({ fileName }) => fileName === "[Content_Types].xml" || fileName === "META-INF/manifest.xml"))
+    if (entries.some(({ name }) => name === "[Content_Types].xml" || name === "META-INF/manifest.xml"))
       throw new StreamFault("workbooks are not supported. Save the sheet as CSV");
-    if (entries.length === 0) throw new StreamFault("the zip archive holds no files");
-    for (const entry of entries.sort((a, b) => byName(a.fileName, b.fileName)))
-      yield { name: entry.fileName, chunks: contentOf(zip, entry) };
+    for (const { name, entry } of entries.sort((a, b) => byName(a.name, b.name)))
+      yield { name, chunks: contentOf(zip, entry) };
   } finally {
     zip?.close();
   }

@@ -24,7 +24,7 @@ export const MONTHS = "January February March April May June July August Septemb
 const WEEKDAYS = "monday tuesday wednesday thursday friday saturday sunday".split(" ");
 const MONTH_WORDS = MONTHS.map((month) => month.toLowerCase());
 const UTC_WORDS = ["z", "utc", "gmt"];
-const [A, P, T, Z, UNDERSCORE] = Buffer.from("aptz_");
+const [A, P, T, Z, UNDERSCORE, AT_SIGN] = Buffer.from("aptz_@");
 
 const isLetter = (byte: number): boolean => lower(byte) >= A && lower(byte) <= Z;
 const isSeparator = (byte: number): boolean =>
@@ -65,8 +65,11 @@ export class DateReader {
     const separator = lower(this.peek());
     if (separator === T || separator === COLON || separator === UNDERSCORE) this.at++;
     else this.skipSeparators();
+    if (this.take(AT_SIGN)) this.skipSeparators(); // Kibana writes `Mar 14, 2024 @ 09:06:58`.
     const microseconds = this.at < end ? this.timeOfDay() : 0;
     const offset = this.offset();
+    // Go names the zone after its offset.
+    if (offset !== undefined && this.take(SPACE) && isLetter(this.peek())) this.name([]);
     this.take(CLOSE_BRACKET);
     if (this.at < end || Number.isNaN(midnight + microseconds)) return NaN;
     this.hadOffset = offset !== undefined;
@@ -124,6 +127,8 @@ export class DateReader {
     if (secondDigits === 0 && order !== "ymd") order = "dmy";
     const yearDigits = order === "ymd" ? firstDigits : this.digits;
     if (!order || (yearDigits !== 2 && yearDigits !== 4)) return NaN;
+    // In syslog's `Nov 14 22:13:20`, 22 is the hour and there is no year.
+    if (firstDigits === 0 && yearDigits === 2 && this.peek() === COLON) return NaN;
     const written = order === "ymd" ? first : third;
     const year = yearDigits === 4 ? written : written + (written < 70 ? 2000 : 1900);
     const month = order === "mdy" ? first : second;

@@ -1,5 +1,5 @@
 import { SPACE, indexOf, lastIndexOf, spells } from "../../../base/ascii.js";
-import { filtered, type Fields, type Verdict } from "../../format/format.js";
+import { filtered, type Fields, type Verdict } from "../record.js";
 
 const NO_URL = filtered("the request names no URL");
 

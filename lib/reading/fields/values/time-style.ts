@@ -24,17 +24,28 @@ export const END_OF_TIME = 4102444800;
 /** Early 1973. Smaller numbers count from the start of a trace, not from 1970, so their size says nothing of their unit. */
 const LEAST_UNIX_TIME = 1e8;
 
+const SECONDS_BEFORE_1970 = 11_644_473_600;
+
 /** The years 1990 to 2049, as spreadsheets number their days. */
 const SPREADSHEET_DAYS = [32874, 54789];
 
 /** How a file writes times. */
 export type TimeStyle =
-  { kind: "number"; digits: number; decimal: DecimalMark } | { kind: "date"; order?: DateOrder; tz: string };
+  | { kind: "number"; digits: number; decimal: DecimalMark }
+  | { kind: "date"; order?: DateOrder; tz: string }
+  | { kind: "filetime" };
 
 /** Unix seconds from a field, or NaN. */
 export type TimeReader = (data: Buffer, start: number, end: number) => number;
 
+/** Windows counts tenths of a microsecond from 1601. That is too many digits for a double, so the seconds are read apart. */
+function readFiletime(data: Buffer, start: number, end: number): number {
+  const [, seconds, microseconds] = /^(\d+)(\d{6})\d$/.exec(data.toString("latin1", start, end)) ?? [];
+  return ((Number(seconds) - SECONDS_BEFORE_1970) * 1e6 + Number(microseconds)) / 1e6;
+}
+
 export function timeReader(style: TimeStyle): TimeReader {
+  if (style.kind === "filetime") return readFiletime;
   if (style.kind === "number") return (data, start, end) => parseEpoch(data, start, end, style.digits, style.decimal);
   const dates = new DateReader(style.order, style.tz);
   return (data, start, end) => dates.read(data, start, end);
@@ -130,11 +141,27 @@ function orderOf(values: readonly SampledValue[], file: string): DateOrder | und
   );
 }
 
+/** Some logs leave out part of the date. A guess at it could put requests in the wrong order. */
+function refuseIncomplete(values: readonly SampledValue[], file: string): void {
+  const first = values.find(({ text }) => /\d:\d\d/.test(text));
+  if (!first || /\d{4}/.test(first.text.replace(/[.,]\d+$|[+-]\d{4}$/, ""))) return;
+  const lacks = /[a-z]{3}/i.test(first.text)
+    ? "year"
+    : /^\d\d?:\d\d(:[\d.,]+)?$/.test(first.text)
+      ? "date"
+      : "month or year";
+  throw new InputError(
+    `${describePlace({ file, line: first.line })}: the time ${quote(first.text)} has no ${lacks}. ` +
+      "Pass --columns time= to analyse the requests in their order, without times.",
+  );
+}
+
 function dateStyle(values: readonly SampledValue[], hints: TimeHints): TimeChoice {
   const order = hints.order ?? orderOf(values, hints.file);
   const tz = hints.suffix === "utc" ? "UTC" : hints.tz;
   const dates = new DateReader(order, tz);
   const read: TimeReader = (data, start, end) => dates.read(data, start, end);
+  if (!values.some(({ text }) => readText(read, text) >= 0)) refuseIncomplete(values, hints.file);
   const zoneless = values.find(({ text }) => readText(read, text) >= 0 && !dates.hadOffset);
   const example = zoneless && `, so ${quote(zoneless.text)} is ${formatTime(readText(read, zoneless.text), "UTC")} UTC`;
   return {

@@ -3,7 +3,8 @@ import type { DuckDBConnection } from "@duckdb/node-api";
 import { messageOf } from "../../../base/errors.js";
 import { printable, quote } from "../../../base/text.js";
 import { sqlName, sqlPath, withDatabase } from "../../../base/duckdb.js";
-import type { Layout } from "../format.js";
+import type { Layout } from "../../fields/layout.js";
+import { ROLES, type ColumnChoices } from "../../fields/roles.js";
 import { StreamFault, asBuffer, damaged, readAhead, type Chunks } from "../../source/chunks.js";
 
 /** The version of the columns that `writeTrace` stores, and the keys of its metadata. */
@@ -13,9 +14,14 @@ export const NOTES_KEY = "cachescope.notes";
 
 /** DuckDB's own row groups have this many rows. */
 const PAGE_ROWS = 122_880;
+const IN_UTC = "TIMESTAMP WITH TIME ZONE";
+/** DuckDB reads a decimal of more digits than this as a double, which rounds it. */
+const WIDEST_DECIMAL = 38;
 
 export interface ParquetTable {
   lines: Chunks;
+  /** For a file of our own, the role of each column, so that none is guessed. */
+  columns?: ColumnChoices;
   /** The layout, given the one that the columns' names suggest. */
   refine(layout: Layout): Layout;
 }
@@ -26,7 +32,7 @@ export function isParquet(head: Buffer): boolean {
 
 /** A column as JSON should spell it. A time without a zone stays a date, so that --log-tz applies. */
 function expression(name: string, type: string): string {
-  if (type === "TIMESTAMP WITH TIME ZONE") return `epoch_us(${sqlName(name)})`;
+  if (type === IN_UTC) return `epoch_us(${sqlName(name)})`;
   return type === "BLOB" ? `coalesce(try(decode(${sqlName(name)})), ${sqlName(name)}::VARCHAR)` : sqlName(name);
 }
 
@@ -67,6 +73,15 @@ export function withParquet(path: string, use: (table: ParquetTable) => Promise<
     const types = new Map(
       (await query(database, `DESCRIBE FROM ${table}`)).map(([name, type]) => [String(name), String(type)]),
     );
+    const schema = await query(database, `SELECT name, type, "precision" FROM parquet_schema(${file})`);
+    // Spark, Hive and Impala write INT96 times in UTC, though the type names no zone.
+    for (const [name, type] of schema)
+      if (type === "INT96" && types.get(String(name)) === "TIMESTAMP") types.set(String(name), IN_UTC);
+    const wide = new Map(
+      schema
+        .filter(([, , digits]) => Number(digits) > WIDEST_DECIMAL)
+        .map(([name, , digits]) => [String(name), digits]),
+    );
     const [[rows]] = await query(database, `SELECT num_rows FROM parquet_file_metadata(${file})`);
     const members = [...types].map(([name, type]) => `${sqlName(name)} := ${expression(name, type)}`);
 
@@ -84,14 +99,28 @@ export function withParquet(path: string, use: (table: ParquetTable) => Promise<
       }
     }
 
-    const refine = (layout: Layout): Layout => ({
-      ...layout,
-      ...(choices.length > 0 && { isRequestLine: false }),
-      choices: [...choices, ...(layout.choices ?? [])],
-      ...(types.get(layout.header?.[layout.fields.time ?? -1] ?? "") === "TIMESTAMP WITH TIME ZONE" && {
-        timeUnit: "us",
-      }),
+    function refine(layout: Layout): Layout {
+      const nameOf = (field: number | undefined): string => layout.header?.[field ?? -1] ?? "";
+      for (const name of [layout.fields.object, layout.fields.client].map(nameOf)) {
+        const digits = wide.get(name.slice(name.lastIndexOf(".") + 1));
+        if (digits === undefined) continue;
+        throw new StreamFault(
+          `its column ${quote(name)} is a DECIMAL of ${digits} digits, and more than ${WIDEST_DECIMAL} cannot be read exactly. Store it as text`,
+        );
+      }
+      return {
+        ...layout,
+        ...(choices.length > 0 && { isStored: true, isRequestLine: false, ticksPerSecond: 1, warnings: [] }),
+        choices: [...choices, ...(layout.choices ?? [])],
+        ...(types.get(nameOf(layout.fields.time)) === IN_UTC && { timeUnit: "us" }),
+      };
+    }
+    const names = [...types.keys()];
+    const ownRoles = ROLES.map((role) => [role, names.includes(role) ? role : ""]);
+    await use({
+      lines: readAhead(pages()),
+      refine,
+      ...(choices.length > 0 && { columns: Object.fromEntries(ownRoles) }),
     });
-    await use({ lines: readAhead(pages()), refine });
   });
 }

@@ -1,7 +1,11 @@
 import { describePlace } from "../../../trace/account.js";
-import { assignColumns, countKnownNames, isPosition } from "../../fields/column-names.js";
-import type { Format, Layout } from "../format.js";
-import { firstLines, mostLinesMatch } from "../sample.js";
+import { assignColumns, countKnownNames } from "../../fields/by-name.js";
+import { chooseColumns } from "../../fields/choose-columns.js";
+import { isPosition } from "../../fields/roles.js";
+import { SHAPES, holds } from "../../fields/shapes.js";
+import type { Format } from "../format.js";
+import type { Layout } from "../../fields/layout.js";
+import { firstLines, mostLinesMatch, sampleColumns } from "../sample.js";
 import { mode } from "simple-statistics";
 import { WordSplitter } from "../splitters/words.js";
 
@@ -28,9 +32,16 @@ export const spaced: Format = {
     const header = isHeader ? first.words : new Array<string>(isNumbered ? width : Math.max(3, width)).fill("");
     const usual = isHeader || isNumbered ? {} : { time: 1, object: 2, bytes: 3 };
     const place = describePlace({ file: sample.file, line: first.index + 1 });
+    const values = sampleColumns(sample, new WordSplitter(header.length), isHeader ? first.index + 1 : 0);
+    // In `time URL 200 512`, the third is no size.
+    const isHttp = !isHeader && !isNumbered && width > 3 && holds(values[1], SHAPES.url);
+    const chosen =
+      isHeader || isHttp
+        ? chooseColumns({ header, values }, { ...(isHttp && { time: 1 }), ...columns }, sample.file, place).layout
+        : { fields: assignColumns(header, { ...usual, ...columns }, place) };
     return {
+      ...chosen,
       format: "time-id-size",
-      fields: assignColumns(header, { ...usual, ...columns }, place),
       fieldCount: header.length,
       header,
       ...(isHeader && { preamble: first.index + 1, hasHeaderRow: true }),

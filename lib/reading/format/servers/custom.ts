@@ -1,95 +1,75 @@
 import { InputError } from "../../../base/errors.js";
-import { COLON, COMMA, QUOTE, SLASH, SPACE, indexOf } from "../../../base/ascii.js";
-import { assignColumns } from "../../fields/column-names.js";
-import { Fields, skipped, type Format, type Layout, type Splitter, type Verdict } from "../format.js";
-import type { Template } from "./log-format.js";
-import { isEscaped } from "../splitters/words.js";
+import { assignByName, noObject } from "../../fields/by-name.js";
+import type { Layout, Template } from "../../fields/layout.js";
+import type { ColumnChoices } from "../../fields/roles.js";
+import { SHAPES } from "../../fields/shapes.js";
+import type { Format, Sample } from "../format.js";
+import { firstLines, sampleColumns } from "../sample.js";
+import { PATH_VARIABLES, TemplateSplitter } from "../splitters/template-splitter.js";
 
-const NO_MATCH = skipped("it does not match --log-format");
-const PATHS = ["uri", "request_uri", "document_uri"];
+const MOST_SPACES_IN_TIME = 6;
+const OPTION = "--log-format";
 
-function standsAt(data: Buffer, at: number, literal: Buffer): boolean {
-  for (let i = 0; i < literal.length; i++) if (data[at + i] !== literal[i]) return false;
-  return true;
+/** `$time` is not nginx's. It stands for a time in any style, with as many spaces as the log's have. */
+function withSpacesInTime(template: Template, sample: Sample): Template {
+  const index = template.variables.findIndex(({ name, spaces }) => name === "time" && spaces === 0);
+  if (index < 0) return template;
+  const withSpaces = (spaces: number): Template => ({
+    ...template,
+    variables: template.variables.map((variable, at) => (at === index ? { ...variable, spaces } : variable)),
+  });
+  const holdsTimes = (tried: Template): boolean => {
+    const splitter = new TemplateSplitter({ format: "custom", fields: {}, fieldCount: 0, template: tried });
+    return sampleColumns(sample, splitter)[index].some(SHAPES.time);
+  };
+  return (
+    Array.from({ length: MOST_SPACES_IN_TIME }, (_, spaces) => withSpaces(spaces)).findLast(holdsTimes) ?? template
+  );
 }
 
-/** A field ends where the text that follows it in the format first stands. */
-class TemplateSplitter implements Splitter {
-  readonly fields: Fields;
-  private readonly before: Buffer;
-  private readonly parts: { after: Buffer; spaces: number; isList: boolean; endsAtPath: boolean }[];
-
-  constructor({ before, variables }: Template) {
-    this.fields = new Fields(variables.length);
-    this.before = Buffer.from(before);
-    this.parts = variables.map(({ name, after, spaces }, index) => ({
-      after: Buffer.from(index === variables.length - 1 ? after.trimEnd() : after),
-      spaces: after.startsWith(" ") ? spaces : 0,
-      isList: after.startsWith(" ") && /^upstream_|forwarded_for$/.test(name),
-      endsAtPath: after === "" && PATHS.includes(variables[index + 1]?.name),
-    }));
-  }
-
-  split(data: Buffer, at: number): Verdict | undefined {
-    const { fields, parts } = this;
-    let end = fields.startLine(data, at);
-    while (end > at && data[end - 1] === SPACE && parts[parts.length - 1].after.length > 0) end--;
-    if (!standsAt(data, at, this.before)) return NO_MATCH;
-    at += this.before.length;
-    for (let field = 0; field < parts.length; field++) {
-      const { after, spaces, isList, endsAtPath } = parts[field];
-      let stop = at;
-      if (field === parts.length - 1) stop = end - after.length;
-      else if (endsAtPath) stop = indexOf(data, SLASH, at, end);
-      else if (after.length > 0) {
-        for (let passed = 0; passed < spaces; passed++) stop = indexOf(data, SPACE, stop, end) + 1;
-        for (; (stop = indexOf(data, after[0], stop, end)) < end; stop++) {
-          // nginx lists several upstreams as `a, b : c`.
-          if (isList && data[stop + 1] === COLON && data[stop + 2] === SPACE) stop += 2;
-          else if (isList && data[stop - 1] === COMMA) continue;
-          else if (standsAt(data, stop, after) && !(after[0] === QUOTE && isEscaped(data, stop))) break;
-        }
-      }
-      if (stop < at || stop + after.length > end || !standsAt(data, stop, after)) return NO_MATCH;
-      fields.set(field, at, stop);
-      at = stop + after.length;
-    }
-    return undefined;
-  }
+/** The layout of a log that was written with this format. */
+export function templateLayout(written: Template, sample: Sample, columns: ColumnChoices): Layout {
+  const template = firstLines(sample).length > 0 ? withSpacesInTime(written, sample) : written;
+  const { variables } = template;
+  const header = variables.map(({ name }, index) =>
+    variables.findIndex((other) => other.name === name) === index ? name : "",
+  );
+  const unassigned = { format: "custom", fields: {}, fieldCount: header.length, header, template };
+  const fields = assignByName(
+    { header, values: sampleColumns(sample, new TemplateSplitter(unassigned)) },
+    columns,
+    OPTION,
+  );
+  // `$uri` is decoded and has no query, while `$request` is as the client sent it.
+  if (
+    columns.object === undefined &&
+    fields.query === undefined &&
+    header[fields.object ?? -1] === "uri" &&
+    header.includes("request")
+  )
+    fields.object = header.indexOf("request");
+  if (fields.object === undefined) throw noObject(header, OPTION);
+  const used = Object.values(fields);
+  variables.slice(0, -1).forEach(({ after }, index) => {
+    const runsOn = after === "" && !PATH_VARIABLES.includes(variables[index + 1].name);
+    if (runsOn && (used.includes(index) || used.includes(index + 1)))
+      throw new InputError(
+        `${OPTION}: nothing stands between fields ${index + 1} and ${index + 2}, so they cannot be told apart.`,
+      );
+  });
+  const isRequestLine = header[fields.object] === "request";
+  if (isRequestLine) delete fields.query;
+  const seeksVerdict = header.at(-1) === "rest" && (fields.cacheStatus ?? columns.cacheStatus) === undefined;
+  const layout = { ...unassigned, fields, isRequestLine, seeksVerdict };
+  const splitter = new TemplateSplitter(layout);
+  if (seeksVerdict) sampleColumns(sample, splitter);
+  return { ...layout, ...splitter.widened };
 }
 
 /** A log that the user describes with its server's own format string. */
 export const custom: Format = {
   names: ["custom"],
   takesColumns: true,
-
-  detect(_, { template, columns = {} }): Layout | undefined {
-    if (!template) return undefined;
-    const { variables } = template;
-    const header = variables.map(({ name }, index) =>
-      variables.findIndex((other) => other.name === name) === index ? name : "",
-    );
-    const fields = assignColumns(header, columns, "--log-format");
-    const used = Object.values(fields);
-    variables.slice(0, -1).forEach(({ after }, index) => {
-      if (
-        after === "" &&
-        !PATHS.includes(variables[index + 1].name) &&
-        (used.includes(index) || used.includes(index + 1))
-      )
-        throw new InputError(
-          `--log-format: nothing stands between fields ${index + 1} and ${index + 2}, so they cannot be told apart.`,
-        );
-    });
-    return {
-      format: "custom",
-      fields,
-      fieldCount: header.length,
-      header,
-      template,
-      isRequestLine: header[fields.object ?? -1] === "request",
-    };
-  },
-
-  splitter: ({ template }) => new TemplateSplitter(template as Template),
+  detect: (sample, { template, columns = {} }) => template && templateLayout(template, sample, columns),
+  splitter: (layout) => new TemplateSplitter(layout),
 };

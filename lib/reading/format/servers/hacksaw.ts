@@ -1,7 +1,9 @@
 import { InputError } from "../../../base/errors.js";
 import { EQUALS, indexOf } from "../../../base/ascii.js";
-import { isPosition } from "../../fields/column-names.js";
-import type { Fields, Format, Layout, Verdict } from "../format.js";
+import { isPosition } from "../../fields/roles.js";
+import type { Fields, Verdict } from "../../fields/record.js";
+import type { Format } from "../format.js";
+import type { Layout } from "../../fields/layout.js";
 import { fieldText, mapRecords } from "../sample.js";
 import { TabSplitter } from "../splitters/words.js";
 
@@ -26,7 +28,7 @@ const HASH = /^[\da-f]{16}$/i;
 
 class HacksawSplitter extends TabSplitter {
   constructor() {
-    super(FIELD_COUNT, true);
+    super(FIELD_COUNT, "joined");
   }
 
   /** In logs of our own, the list of the server's headers ends in `cache-control=` and its value. */

@@ -1,10 +1,22 @@
 import { SLASH, indexOf } from "../../../base/ascii.js";
-import { skipped, type Format, type Layout, type Verdict } from "../format.js";
+import { skipped, type Verdict } from "../../fields/record.js";
+import type { Format } from "../format.js";
+import type { Layout } from "../../fields/layout.js";
 import { fieldText, mapRecords, mostLinesMatch } from "../sample.js";
 import { WordSplitter } from "../splitters/words.js";
 
 const WORDS = 10;
-const FIELDS = { time: 0, client: 2, cacheStatus: 3, bytes: 4, method: 5, object: 6, contentType: 9, status: WORDS };
+const FIELDS = {
+  time: 0,
+  responseTime: 1,
+  client: 2,
+  cacheStatus: 3,
+  bytes: 4,
+  method: 5,
+  object: 6,
+  contentType: 9,
+  status: WORDS,
+};
 const NO_RESULT = skipped("no result code and status, such as TCP_MISS/200");
 
 /** `time elapsed client code/status bytes method URL user hierarchy/peer [type]` */
@@ -29,7 +41,7 @@ export const squid: Format = {
   names: ["squid"],
 
   detect(sample, { forced }): Layout | undefined {
-    if (!forced && !mostLinesMatch(sample, /^\s*\d+\.\d+\s+-?\d+\s+\S+\s+[A-Z_]+\/\d{3}\s/)) return undefined;
+    if (!forced && !mostLinesMatch(sample, /^\s*\d+\.\d+\s+-?\d+\s+\S+\s+[A-Z_]+\/\d{1,3}\s/)) return undefined;
     const isStripped = mapRecords(sample, new SquidSplitter(), (fields) =>
       fieldText(fields, FIELDS.object).endsWith("?"),
     );
@@ -41,6 +53,7 @@ export const squid: Format = {
       fields: { ...FIELDS },
       fieldCount: WORDS + 1,
       timeUnit: "s",
+      ticksPerSecond: 1000,
       countsHeaders: true,
       warnings: isStripped.includes(true) ? [stripped] : [],
     };

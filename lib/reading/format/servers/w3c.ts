@@ -1,32 +1,40 @@
 import { InputError } from "../../../base/errors.js";
 import { describePlace } from "../../../trace/account.js";
 import { TAB } from "../../../base/ascii.js";
-import { assignColumns } from "../../fields/column-names.js";
-import type { Format, Layout } from "../format.js";
+import { assignColumns } from "../../fields/by-name.js";
+import type { Format } from "../format.js";
+import type { Layout } from "../../fields/layout.js";
 import { findLine, firstLines } from "../sample.js";
 import { TabSplitter, WordSplitter } from "../splitters/words.js";
+import { cloudfrontStandard } from "./cdn-tables.js";
 
 const directive: NonNullable<Format["directive"]> = {
   prefix: "#Fields:",
   columns(text, choices, place) {
     const header = text.slice(this.prefix.length).trim().split(/\s+/);
     const fields = assignColumns(header, choices, place);
-    if (header[fields.time ?? -1] === "time" && fields.date === undefined)
+    // Incapsula's cs-uri has no query. Where it has one, no second is added.
+    if (choices.query === undefined && header.includes("cs-uri-query")) fields.query ??= header.indexOf("cs-uri-query");
+    const time = header[fields.time ?? -1] ?? "";
+    if (time === "time" && fields.date === undefined)
       throw new InputError(
         `${place}: the log has a time of day but no date. Add the field date, or pass --columns time=.`,
       );
-    return { header, fields, fieldCount: header.length };
+    // A forward proxy such as Blue Coat's sees all hosts, and logs the parts of each URL apart.
+    const includeHost = header.includes("cs-uri-path") && fields.host !== undefined;
+    return { header, fields, fieldCount: header.length, includeHost, ...(!time.includes("local") && { tz: "UTC" }) };
   },
 };
 
-/** The W3C's extended format, as IIS and CloudFront write it. Its times are in UTC. */
+/** The W3C's extended format, as IIS, CloudFront and Blue Coat write it. Its times are in UTC unless they are called local. */
 export const w3c: Format = {
-  names: ["w3c", "iis", "cloudfront"],
+  names: ["w3c", "iis", "cloudfront", "bluecoat"],
   takesColumns: true,
   directive,
 
   detect(sample, { forced, columns = {} }): Layout | undefined {
     const line = findLine(sample, directive.prefix);
+    if (!line && forced === "cloudfront") return cloudfrontStandard.detect(sample, { forced, columns });
     if (!line && forced) throw new InputError(`${sample.file} has no #Fields line, which --format ${forced} needs.`);
     if (!line) return undefined;
     const hasTabs = firstLines(sample).some(({ text, index }) => index > line.index && text.includes("\t"));
@@ -34,7 +42,6 @@ export const w3c: Format = {
       format: "w3c",
       ...directive.columns(line.text, columns, describePlace({ file: sample.file, line: line.index + 1 })),
       preamble: line.preamble,
-      tz: "UTC",
       ...(hasTabs && { delimiter: TAB }),
     };
   },

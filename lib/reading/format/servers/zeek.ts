@@ -1,7 +1,8 @@
 import { InputError } from "../../../base/errors.js";
 import { describePlace } from "../../../trace/account.js";
-import { assignColumns } from "../../fields/column-names.js";
-import type { Format, Layout } from "../format.js";
+import { assignColumns } from "../../fields/by-name.js";
+import type { Format } from "../format.js";
+import type { Layout } from "../../fields/layout.js";
 import { findLine } from "../sample.js";
 import { TabSplitter } from "../splitters/words.js";
 

@@ -1,5 +1,5 @@
 import { LF, QUOTE, SPACE, TAB, beforeLineEnd } from "../../../base/ascii.js";
-import { Fields, skipped, type Splitter, type Verdict } from "../format.js";
+import { Fields, skipped, type Splitter, type Verdict } from "../../fields/record.js";
 import { TOO_FEW, TOO_MANY } from "./words.js";
 
 /** How far a quoted field may run past a line break before its quote counts as never closed. */

@@ -12,7 +12,7 @@ import {
   SPACE,
   spells,
 } from "../../../base/ascii.js";
-import { Fields, skipped, type Splitter, type Verdict } from "../format.js";
+import { Fields, skipped, type Splitter, type Verdict } from "../../fields/record.js";
 
 export const DEEPEST_JSON = 100;
 
@@ -22,6 +22,7 @@ const TOO_DEEP = skipped(`JSON nested more than ${DEEPEST_JSON} deep`);
 const FAILED = -1;
 /** The states of the trie of paths: on no path that is wanted, and at the start of all. */
 const [NOWHERE, ROOT] = [0, 1];
+const BETWEEN = Buffer.from(", ");
 const ESCAPE = /(?:\\u[\da-fA-F]{4})+|\\["\\/bfnrt]/g;
 
 /** Bytes that are not escapes stay as they are, whatever their encoding. */
@@ -32,7 +33,8 @@ function unescape(data: Buffer, start: number, end: number): Buffer {
 
 /**
  * Finds the values at some dotted paths in one JSON object per line. Numbers stay text, since
- * JSON.parse would round 64-bit ids and nanoseconds. Of an array, the first value is taken.
+ * JSON.parse would round 64-bit ids and nanoseconds. Of an array, the first value is taken,
+ * unless the field is one of `lists`: a header's lines, which are joined by commas.
  */
 export class JsonSplitter implements Splitter {
   readonly fields: Fields;
@@ -45,7 +47,16 @@ export class JsonSplitter implements Splitter {
   private fault = NOT_JSON;
   private sawEscape = false;
 
-  constructor(paths: readonly string[]) {
+  /** Whether the last record had a key that none before it had. */
+  protected hasNewKey = false;
+  private readonly seenKeys = new Uint8Array(1 << 16);
+  /** The further values of the arrays in `lists`. */
+  private readonly members: { field: number; text: Buffer }[] = [];
+
+  constructor(
+    paths: readonly string[],
+    private readonly lists: readonly number[] = [],
+  ) {
     this.fields = new Fields(paths.length);
     const keys = paths.map((path) => Buffer.from(path));
     const states = keys.reduce((sum, key) => sum + key.length, ROOT + 1);
@@ -63,12 +74,13 @@ export class JsonSplitter implements Splitter {
     fields.startLine((this.data = data), at);
     fields.starts.fill(0);
     fields.ends.fill(0);
-    this.escaped.length = 0;
+    if (this.escaped.length + this.members.length > 0) this.escaped.length = this.members.length = 0;
+    this.hasNewKey = false;
     this.fault = NOT_JSON;
     at = this.skipSpace(at);
     if (data[at] !== OPEN_BRACE || (at = this.object(at, ROOT, 1)) === FAILED) return this.fault;
     if (data[this.skipSpace(at)] !== LF) return NOT_JSON;
-    if (this.escaped.length > 0) this.unescapeFields();
+    if (this.escaped.length + this.members.length > 0) this.rewriteFields();
     return undefined;
   }
 
@@ -103,6 +115,13 @@ export class JsonSplitter implements Splitter {
     for (; ; at = this.skipSpace(at + 1)) {
       const close = data[at] === QUOTE ? this.string(at) : FAILED;
       if (close === FAILED) return FAILED;
+      // A key is told by its depth, its length and three of its bytes, which costs next to nothing.
+      const gist =
+        (data[at + 1] + 61 * data[(at + close) >> 1] + 1021 * data[close - 1] + 7919 * (close - at) + depth) & 0xffff;
+      if (this.seenKeys[gist] === 0) {
+        this.seenKeys[gist] = 1;
+        this.hasNewKey = true;
+      }
       const key = this.sawEscape ? unescape(data, at + 1, close) : undefined;
       const inner = key ? this.follow(state, key, 0, key.length) : this.follow(state, data, at + 1, close);
       if (data[(at = this.skipSpace(close + 1))] !== COLON) return FAILED;
@@ -114,8 +133,12 @@ export class JsonSplitter implements Splitter {
   private array(at: number, state: number, depth: number): number {
     const { data } = this;
     if (data[(at = this.skipSpace(at + 1))] === CLOSE_BRACKET) return at + 1;
+    const field = this.fieldAt[state];
     for (; ; at = this.skipSpace(at + 1), state = NOWHERE) {
+      const start = at;
       if ((at = this.value(at, state, depth)) === FAILED) return FAILED;
+      if (state === NOWHERE && data[start] === QUOTE && this.lists.includes(field))
+        this.members.push({ field, text: unescape(data, start + 1, at - 1) });
       if (data[(at = this.skipSpace(at))] !== COMMA) return data[at] === CLOSE_BRACKET ? at + 1 : FAILED;
     }
   }
@@ -153,17 +176,13 @@ export class JsonSplitter implements Splitter {
     return end > at ? end : FAILED;
   }
 
-  /** Moves the fields to a buffer of their own. */
-  private unescapeFields(): void {
-    const { data, fields } = this;
-    let length = 0;
-    fields.data = Buffer.concat(
-      Array.from(fields.starts.subarray(0, fields.spare), (start, field) => {
-        const end = fields.ends[field];
-        const text = this.escaped.includes(field) ? unescape(data, start, end) : data.subarray(start, end);
-        fields.set(field, length, (length += text.length));
-        return text;
-      }),
-    );
+  private rewriteFields(): void {
+    this.fields.rewrite((field, text) => {
+      const first = this.escaped.includes(field) ? unescape(text, 0, text.length) : text;
+      const further = this.members.filter((member) => member.field === field);
+      return further.length > 0
+        ? Buffer.concat([first, ...further.flatMap((member) => [BETWEEN, member.text])])
+        : first;
+    });
   }
 }

@@ -1,5 +1,15 @@
-import { BACKSLASH, CLOSE_BRACKET, LF, OPEN_BRACKET, QUOTE, SPACE, TAB, beforeLineEnd, indexOf } from "../../../base/ascii.js";
-import { Fields, skipped, type Splitter, type Verdict } from "../format.js";
+import {
+  BACKSLASH,
+  CLOSE_BRACKET,
+  LF,
+  OPEN_BRACKET,
+  QUOTE,
+  SPACE,
+  TAB,
+  beforeLineEnd,
+  indexOf,
+} from "../../../base/ascii.js";
+import { Fields, skipped, type Splitter, type Verdict } from "../../fields/record.js";
 
 export const TOO_FEW = skipped("fewer fields than the file has columns");
 export const TOO_MANY = skipped("more fields than the file has columns");
@@ -81,13 +91,14 @@ export class WordSplitter implements Splitter {
   }
 }
 
-/** Tabs and no quoting. With `more`, the last field takes the rest of the line. */
+/** One delimiter and no quoting. Further fields are a fault, unless they are `ignored` or `joined` to the last. */
 export class TabSplitter implements Splitter {
   readonly fields: Fields;
 
   constructor(
     private readonly count: number,
-    private readonly more = false,
+    private readonly more?: "ignored" | "joined",
+    private readonly delimiter = TAB,
   ) {
     this.fields = new Fields(count);
   }
@@ -99,14 +110,14 @@ export class TabSplitter implements Splitter {
     fields.next = lineFeed + 1;
     const end = beforeLineEnd(data, at, lineFeed);
     for (let field = 0; field < this.count - 1; field++) {
-      const tab = indexOf(data, TAB, at, end);
+      const tab = indexOf(data, this.delimiter, at, end);
       if (tab === end) return TOO_FEW;
       fields.set(field, at, tab);
       at = tab + 1;
     }
-    let last = this.more ? end : indexOf(data, TAB, at, end);
+    let last = this.more === "joined" ? end : indexOf(data, this.delimiter, at, end);
     fields.set(this.count - 1, at, last);
     while (last < end && data[last] === TAB) last++;
-    return last < end ? TOO_MANY : undefined;
+    return last < end && !this.more ? TOO_MANY : undefined;
   }
 }

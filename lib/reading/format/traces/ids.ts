@@ -1,6 +1,11 @@
 import { HASH, SPACE } from "../../../base/ascii.js";
-import { COMMENT, Fields, type Format, type Layout, type Splitter, type Verdict } from "../format.js";
+import { COMMENT, Fields, other, type Splitter, type Verdict } from "../../fields/record.js";
+import type { Format } from "../format.js";
+import type { Layout } from "../../fields/layout.js";
 import { firstLines } from "../sample.js";
+
+const STAR = 42;
+const CHECKPOINT = other("a * between the parts of a LIRS trace");
 
 class IdSplitter implements Splitter {
   readonly fields = new Fields(1);
@@ -11,13 +16,13 @@ class IdSplitter implements Splitter {
     while (at < end && data[at] <= SPACE) at++;
     while (end > at && data[end - 1] <= SPACE) end--;
     this.fields.set(0, at, end);
-    return undefined;
+    return end - at === 1 && data[at] === STAR ? CHECKPOINT : undefined;
   }
 }
 
 /** One id or URL on each line, and nothing else. */
 export const ids: Format = {
-  names: ["ids"],
+  names: ["ids", "lirs"],
 
   detect(sample, { forced }): Layout | undefined {
     const lines = firstLines(sample);
@@ -25,7 +30,9 @@ export const ids: Format = {
     const words = lines.filter(({ text }) => /^\S+$/.test(text.trim()));
     if (!forced && (lines.length === 0 || words.length < 0.95 * lines.length)) return undefined;
     const hasHeading =
-      lines.length > 1 && /^\D+$/.test(lines[0].text) && lines.slice(1).every(({ text }) => /^\s*\d+\s*$/.test(text));
+      lines.length > 1 &&
+      /^\D+$/.test(lines[0].text) &&
+      lines.slice(1).every(({ text }) => /^\s*(\d+|\*)\s*$/.test(text));
     return { format: "ids", fields: { object: 0 }, fieldCount: 1, preamble: hasHeading ? lines[0].index + 1 : 0 };
   },
 

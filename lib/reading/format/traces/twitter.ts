@@ -1,5 +1,7 @@
 import { COMMA, indexOf, spells } from "../../../base/ascii.js";
-import { Fields, type Format, type Layout, type Splitter, type Verdict } from "../format.js";
+import { Fields, type Splitter, type Verdict } from "../../fields/record.js";
+import type { Format } from "../format.js";
+import type { Layout } from "../../fields/layout.js";
 import { mostLinesMatch } from "../sample.js";
 import { TOO_FEW } from "../splitters/words.js";
 
