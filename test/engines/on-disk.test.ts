@@ -68,7 +68,7 @@ test("popularity is the same from disk", async () => {
   const options = { models: ["zipf"], replicates: 0, identity: "size" };
   // Only a trace in memory is searched for anomalies, and without clients this one shows none.
   expect(await popularityOfFiles(ACCESS, { ...options, includeHost: true })).toEqual(
-    popularity(await readTrace(ACCESS, { includeHost: true, labels: ["host"] }), options),
+    popularity(await readTrace(ACCESS, { includeHost: true, labels: ["host"] }), { ...options, unit: "request" }),
   );
 });
 

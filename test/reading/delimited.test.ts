@@ -89,7 +89,7 @@ describe("columns", () => {
     );
     expect(rows).toEqual([
       { object: "/v", etag: "x", bytes: 10, status: 206, rangeStart: 90, totalSize: 1000, flags: 3 },
-      { object: "/v", bytes: 4, status: 206, rangeStart: 90, totalSize: 10, flags: 0 },
+      { object: "/v", bytes: 4, status: 206, rangeStart: 90, totalSize: 0, flags: 0 },
       { object: "/v", bytes: 1000, status: 200, totalSize: 1000, flags: 0 },
       { object: "/v", bytes: 5, status: 206, flags: 0 },
     ]);
@@ -132,8 +132,8 @@ describe("columns", () => {
       {},
       /line 1: the time can be "time" \(column 1\) or "timestamp" \(column 2\). Pass --columns time=/,
     ],
-    ["time,asset\n1,/a\n", {}, /line 1: no column is known to hold the URL.*"time" and "asset".*--columns object=NAME/],
-    [`${T},/a,5,7\n`, {}, /line 1: .* is not a header.*--columns time=1/],
+    ["time,asset\n1,a\n", {}, /line 1: no column is known to hold the URL.*"time" and "asset".*--columns object=NAME/],
+    [`${T},a,5,7\n`, {}, /line 1: .* is not a header.*--columns time=1/],
     [CLEAN, { columns: { bytes: "len" } }, /there is no column "len" for the bytes/],
     [CLEAN, { columns: { size: "bytes" } }, /--columns has no option "size"/],
     [CLEAN, { status: "200" }, /--status needs a status column/],

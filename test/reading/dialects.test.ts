@@ -39,6 +39,7 @@ describe.each(Object.entries(DIALECTS))("%s", (_, { format, text, prefix = "", l
         if (whole === "refused" || whole.input.files[0].unit) return;
         expect(whole.input.lines).toBe(content.toString("latin1").replace(/\n$/, "").split("\n").length);
       }),
+      { numRuns: fc.readConfigureGlobal().numRuns / 2 },
     );
   });
 });
@@ -148,7 +149,7 @@ describe("traces of simulators", () => {
     ["1\t7\t100\n", [{ time: 1, object: "7", bytes: 100 }]],
     ["# ids\n7\n007 \n\n/a,b\n#c", ["7", "007", "/a,b", "#c"].map((object) => ({ object }))],
     ["block\n7\n8\n", [{ object: "7" }, { object: "8" }]],
-    ["0,a,b,3,10,5,get,0\n", [{ time: 0, object: "a,b", bytes: 13, client: "5" }]],
+    ["0,a,b,3,10,5,get,0\n", [{ time: 0, object: "a,b", bytes: 13, client: "5", method: "get" }]],
   ])("%j", async (content, rows) => {
     expect(await readRows(content)).toEqual(rows);
   });

@@ -17,7 +17,7 @@ describe("Common and Combined Log Format", () => {
     ['"GET /a HTTP/1.1" 200 5 "http://r.example/\\" 404 9" "Agent [x] 1.0" 0.003', "/a", 200, 5],
   ])("%s", async (rest, object, status, bytes) => {
     expect(await readRows(line(rest), { strict: true })).toEqual([
-      { time: T, client: "192.0.2.1", object, status, bytes },
+      { time: T, client: "192.0.2.1", method: "GET", object, status, bytes, agent: /"(Agent.*)"/.exec(rest)?.[1] },
     ]);
   });
 
@@ -30,11 +30,17 @@ describe("Common and Combined Log Format", () => {
 
   test.each([
     ["www.example:443 2001:db8::1 - -", { host: "www.example:443", client: "2001:db8::1" }],
+    ["[2001:db8::1]:4711 - -", { client: "2001:db8::1" }],
+    ["192.0.2.1 www.example -", { client: "192.0.2.1" }],
+    ["web-7d4b nginx 192.0.2.1:4711 - -", { client: "192.0.2.1" }],
+    ["www.example 192.0.2.1, 192.0.2.9 - -", { host: "www.example", client: "192.0.2.1" }],
+    ["192.0.2.1 - EXPIRED", { client: "192.0.2.1", cacheStatus: "EXPIRED" }],
+    ["192.0.2.1 - miss", { client: "192.0.2.1" }],
     ["192.0.2.1 - two words", { client: "192.0.2.1" }],
     ["192.0.2.1, 192.0.2.9 - -", { client: "192.0.2.1" }],
   ])("a line that starts %s", async (start, labels) => {
     expect(await readRows(line('"GET / HTTP/1.1" 200 5', start))).toEqual([
-      { time: T, object: "/", status: 200, bytes: 5, ...labels },
+      { time: T, method: "GET", object: "/", status: 200, bytes: 5, ...labels },
     ]);
   });
 
@@ -95,6 +101,7 @@ describe("HACkSAw's log_http_complete", () => {
     host: "www.example",
     contentType: "video/mp4",
     cacheControl: "-",
+    method: "GET",
   };
 
   test("gives the actual length, the advertised size, the range and the flags", async () => {
@@ -106,7 +113,7 @@ describe("HACkSAw's log_http_complete", () => {
     expect(await readRows(trace, { strict: true })).toEqual([
       { ...common, status: 200, bytes: 40, totalSize: 100, flags: 7 },
       { ...common, status: 206, bytes: 60, totalSize: 100, rangeStart: 40, flags: 4 },
-      { ...common, status: 206, bytes: 60, rangeStart: 40, flags: 2 },
+      { ...common, status: 206, bytes: 60, rangeStart: 40, totalSize: 0, flags: 2 },
     ]);
   });
 

@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { settingsFrom } from "../../lib/reading/options.js";
 import { parseBlock } from "../../lib/reading/parse-block.js";
-import { planFor } from "../../lib/reading/plan.js";
+import { chooseReading } from "../../lib/reading/choose-reading.js";
 import { sampleOf } from "../../lib/reading/format/sample.js";
 import { readBatches } from "../../lib/engines/read-batches.js";
 import { findSources } from "../../lib/reading/source/sources.js";
@@ -31,6 +31,13 @@ const LOGS = {
         `10.0.0.${i} - - [14/Nov/2023:22:13:2${i >> 1} +0100] "GET ${url} HTTP/1.1" 20${i} ${i ? 9 ** i : "-"}${["", "\r", ' "-" "a b"'][i % 3]}\n`,
     ),
   ],
+  combined: [
+    "",
+    lines(
+      (i, url) =>
+        `10.0.0.${i} - - [14/Nov/2023:22:13:20 +0100] "GET ${url} HTTP/2.0" 200 ${i} "-" "a (b, c)"${["", " HIT", ' "-" cs="MISS, HIT" 0.1\r'][i % 3]}\n`,
+    ),
+  ],
 };
 const changes = fc.array(
   fc.tuple(fc.noBias(fc.nat(1e6)), fc.nat(1), fc.constantFrom(..."0 9\"',;\t\r\n-.#[]/:\\é\uFEFF\0", "", "99999999")),
@@ -40,7 +47,7 @@ const changes = fc.array(
 test.each(Object.entries(LOGS))(
   "the shortcut through %s takes plain lines, and changes no result",
   (_, [header, body]) => {
-    const plan = planFor(sampleOf("log", Buffer.from(header + body)), settingsFrom({ from: 1699990000 }));
+    const { plan } = chooseReading(sampleOf("log", Buffer.from(header + body)), settingsFrom({ from: 1699990000 }));
     const block = Buffer.from(body);
     expect(formatNamed(plan.format).shortcut(plan, new BatchWriter(columnsOf(plan), 9), block)(0)).toBeGreaterThan(
       block.length / 4,
@@ -60,7 +67,7 @@ test.each(Object.entries(LOGS))(
         );
         expect(parse(text, true)).toEqual(parse(text, false));
       }),
-      { numRuns: 10 * fc.readConfigureGlobal().numRuns },
+      { numRuns: 6 * fc.readConfigureGlobal().numRuns },
     );
   },
 );

@@ -94,7 +94,7 @@ describe("Parquet", () => {
     );
     const options = { logTz: "Europe/Paris", columns: { object: "item.id" } };
     expect(rowsOf(await readTrace(path, options))).toEqual([
-      { time: 1700000000.5, object: "18446744073709551615", bytes: 5 },
+      { time: 1700000000.5, object: "18446744073709551615", bytes: 5, method: "GET" },
     ]);
   });
 

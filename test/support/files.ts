@@ -13,6 +13,7 @@ export const COMMAND = packagePath("dist/cli/main.js");
 
 /** A new folder with the given files in it. */
 export function folder(files = {}) {
+  mkdirSync(root, { recursive: true });
   const path = mkdtempSync(join(root, "case-"));
   for (const [name, content] of Object.entries<string | Buffer>(files)) {
     mkdirSync(dirname(join(path, name)), { recursive: true });
