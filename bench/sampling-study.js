@@ -45,7 +45,7 @@ export async function* choice() {
     const fits = days.map((day) => cs.popularity(day, { models: ["zipf", "weibull", "trimodal"], replicates: 0 }));
     const trimodal = fits.filter(({ best }) => best === "trimodal").map((fit) => fit.trimodal);
     yield {
-      "Busiest days": `${DAYS} of ${name.split("-")[0]}`,
+      "Busiest days": `${DAYS} of ${name[0].toUpperCase()}${name.split("-")[0].slice(1)}`,
       Zipf: fits.filter(({ best }) => best === "zipf").length,
       Weibull: fits.filter(({ best }) => best === "weibull").length,
       "Two pieces": trimodal.filter(({ pieces }) => pieces.length < 3).length,

@@ -8,7 +8,7 @@ const LEAST_VALUES = 200;
 
 /**
  * Whether one lognormal law fits the whole sample, not only its tail. Some stretch of a lognormal's tail
- * always passes for a power law, so a test of the tail alone cannot find this out.
+ * usually passes for a power law, so a test of the tail alone cannot find this out.
  */
 export function isLognormalThroughout({ values, times, before, size }: Tally, discrete: boolean): boolean {
   if (size < LEAST_VALUES) return false;
