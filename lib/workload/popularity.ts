@@ -67,7 +67,8 @@ function unitFinder(trace: Trace, unit: unknown = "auto"): UnitFinder {
 }
 
 /**
- * The number of requests for each object that has any, in order of id.
+ * The number of requests for each object that has any, in order of id. After a filter by time or by row number some
+ * ids have none, so a position here is no id. For counts with their names, use `objects`.
  *
  * @param options With `identity: "size"`, replies of different sizes for one URL are different objects.
  * @throws InputError if that identity is asked of a trace without sizes.
