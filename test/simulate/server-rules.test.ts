@@ -193,7 +193,6 @@ describe("Varnish", () =>
       "uncacheable uncacheable concurrent",
     ],
     ["such a reply ousts a copy in grace", {}, {}, [0, [11, control("private")], 12], "first stale uncacheable"],
-    ["a kept copy is revalidated", { keep: "1m" }, { etag: "1" }, [0, 30, 200], "first revalidated expired"],
     [
       "a hit within 2 s does not move a copy up",
       { size: 25_000 },

@@ -54,6 +54,11 @@ test("ratios are of GETs, and the origin's load counts whole fetches and renewal
   });
 });
 
+test("Varnish revalidates a copy for as long as it keeps it, and calls that a miss", () => {
+  const { originBytes, run } = serverOutcomes(logOf([0, 30, 200], { etag: "1" }), { like: "varnish", keep: "1m" });
+  expect([run.hits, ...originBytes]).toEqual([0, 100, 0, 100]);
+});
+
 test("nginx counts whole blocks, headers included", () => {
   const peakOf = (bytes) => simulate(logOf([[0, { bytes }]]), { like: "nginx", size: "1MB" }).results[0].peakBytes;
   expect([1, 3400, 3700].map(peakOf)).toEqual([4096, 4096, 8192]);

@@ -1,10 +1,12 @@
 import { execFile, execFileSync } from "node:child_process";
-import { readFileSync, readdirSync } from "node:fs";
+import { readFileSync, readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { promisify } from "node:util";
+import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
 import { mix32 } from "../../lib/base/random.js";
 import { readNginxConfig } from "../../lib/settings/nginx-config.js";
+import { PROFILES } from "../../lib/simulate/servers/profiles/index.js";
 import { keysIn } from "../../lib/simulate/servers/storage/disk.js";
 import { COMMAND, file } from "../support/files.js";
 import { VARNISH_FORMAT, plan, replay, startNginx, startOrigin, startVarnish, zipf } from "./cache-rig.js";
@@ -14,6 +16,7 @@ async function cachescope(...args) {
   return JSON.parse((await promisify(execFile)(process.execPath, [COMMAND, ...args, "--json"])).stdout);
 }
 
+/** Setting SEED tries another site and other requests, and prints what was measured. */
 const SEED = Number(process.env.SEED ?? 1);
 const uniform = (id) => ((mix32(id + 1000 * SEED) >>> 0) + 0.5) / 2 ** 32;
 const lasting = { "Cache-Control": "max-age=3600" };
@@ -73,6 +76,16 @@ const LOCATIONS = `
   location = /shop/0 { PASS; proxy_ignore_headers Set-Cookie; }
   location /plain/ { PASS; proxy_cache_use_stale updating; proxy_no_cache $arg_ref; }`;
 
+const ZONE = "keys_zone=z:1m max_size=6m inactive=9s";
+
+/** Keeps the run as the data of notebook 12, with a configuration that has none of this machine's paths and ports. */
+function record(log) {
+  const locations = LOCATIONS.replaceAll("PASS;", "proxy_pass http://origin;");
+  const config = `${PROFILES.nginx.logFormat}\nproxy_cache_path /var/cache/nginx ${ZONE};\n\nserver {\n  proxy_cache z;${locations}\n}\n`;
+  writeFileSync("datasets/nginx-site.conf", config);
+  writeFileSync("datasets/nginx-site.log.gz", gzipSync(readFileSync(log)));
+}
+
 function expectMatch({ results: [run], warnings }, origin, outcomes) {
   const seen = JSON.stringify({ ...run, origin: origin.sent });
   if (process.env.SEED) console.log(seen);
@@ -91,7 +104,7 @@ describe.concurrent("a site with concurrent clients, ranges and revalidation", (
 
   test("behind nginx, from its configuration alone, and from nginx -T", async () => {
     const origin = await startOrigin(site);
-    const nginx = await startNginx(origin.port, "keys_zone=z:1m max_size=1g inactive=9s", LOCATIONS);
+    const nginx = await startNginx(origin.port, ZONE, LOCATIONS);
     await replay(nginx.port, VISITS, pace);
     const log = await nginx.finish();
     origin.stop();
@@ -107,6 +120,7 @@ describe.concurrent("a site with concurrent clients, ranges and revalidation", (
       "vary",
       "inactive",
     ]);
+    if (process.env.RECORD) record(log);
     const dump = execFileSync("nginx", ["-T", "-e", join(nginx.folder, "error.log"), "-c", nginx.config], {
       stdio: "pipe",
     });

@@ -51,6 +51,8 @@ export interface Profile {
   chainsVariants?: boolean;
   /** Requests wait only for an object of which it has no copy, however old. */
   locksOnlyNew?: boolean;
+  /** It counts a request that waits for a revalidation as a miss, though the origin sends no body. */
+  revalidationIsMiss?: boolean;
   /** A copy is thrown away when its grace and its time of keeping are over. */
   dropsExpired?: boolean;
   /** Whether it may store a reply depends on the request's credentials. */

@@ -153,6 +153,7 @@ export class Server {
     const reason = fetcher.fetch(slot, row, route, refusal, copy);
     if (!fetcher.wasConfirmed)
       return reason || (this.requests.replies.differ(copy.row, row) ? CODE.changed : CODE.expired);
+    if (this.profile.revalidationIsMiss) return EXPIRED;
     this.source = copy.row;
     return CODE.revalidated;
   }

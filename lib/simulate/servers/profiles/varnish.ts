@@ -47,6 +47,7 @@ export const varnish: Profile = {
   refusesCookies: true,
   logsStoredHeaders: true,
   storesGzip: true,
+  revalidationIsMiss: true,
   dropsExpired: true,
   hitForMiss: 120,
 };

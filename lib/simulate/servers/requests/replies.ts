@@ -51,7 +51,7 @@ export class Replies {
     this.varyBytes = perLabel(names.vary, lineBytes("Vary"));
     this.variesOnAll = perLabel(names.vary, (header) => header.split(/[\s,]+/).includes("*"));
     this.takesGzip = perLabel(names.acceptEncoding, acceptsGzip);
-    this.encodings = new Set(this.takesGzip).size === 2 ? 2 : 1;
+    this.encodings = trace.acceptEncoding && new Set(this.takesGzip).size === 2 ? 2 : 1;
     this.wholes = this.wholeBodies();
     if (age && options.profile.logsStoredHeaders) {
       // The Age in a cache's own log is mostly its own. What came from the origin is at most the least of them.
