@@ -10,7 +10,7 @@ const oneDecimal = (value: number): string => value.toLocaleString("en-US", { ma
 
 /** What each measure is called, and how it is written. */
 const MEASURES: Record<keyof Measures, [string, (value: number) => string]> = {
-  hours: ["Hours", oneDecimal],
+  hours: ["Hours", (hours) => (hours < 1 ? hours.toPrecision(2) : oneDecimal(hours))],
   requests: ["Requests", formatCount],
   requestsPerHour: ["Requests per hour", oneDecimal],
   bytes: ["Traffic", formatBytes],
