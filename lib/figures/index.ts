@@ -12,3 +12,4 @@ export { bars } from "./bars.js";
 export { map, topology } from "./places.js";
 export { comparison, objects, oneTimers, popularityByAge, reuseTimes, totals, traffic } from "./explore.js";
 export { rows } from "./rows.js";
+export { ruleSteps } from "./servers.js";

@@ -14,6 +14,7 @@ import { jaccardFindings, timescaleFindings } from "../report/timing-findings.js
 import type { CooperationResult } from "../simulate/cooperation/cooperate.js";
 import type { NetworkResult } from "../simulate/network/network.js";
 import type { PlacementResult } from "../simulate/placements.js";
+import type { RuleSteps, ServerOutcomes, ServerResult } from "../simulate/servers/simulate.js";
 import type { SimulationResult } from "../simulate/simulate.js";
 import type { CountsFit } from "../stats/fitting/fit.js";
 import type { HillResult } from "../stats/tests/hill.js";
@@ -172,6 +173,25 @@ const VIEWS: View[] = [
     keys: ["estimate", "points"],
     parts: ({ points }) => [tableOf(points, "Hill's estimates")],
     figure: (result) => figures.hill({ sample: result }),
+  }),
+  // A server's result is also a simulation's, so it stands before that.
+  view<ServerResult>({
+    keys: ["like", "results", "assumptions"],
+    parts: (result) => [
+      tables.servers(result),
+      result.results.length === 1 && tables.outcomes(result.results[0]),
+      result.assumptions.join("\n"),
+    ],
+    figure: simulationFigure,
+  }),
+  view<ServerOutcomes>({
+    keys: ["run", "outcomes"],
+    parts: ({ run, assumptions }) => [tables.outcomes(run), assumptions.join("\n")],
+  }),
+  view<RuleSteps>({
+    keys: ["like", "steps"],
+    parts: (result) => [tables.ruleSteps(result)],
+    figure: figures.ruleSteps,
   }),
   view<SimulationResult>({
     keys: ["ceiling", "results"],

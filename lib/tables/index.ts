@@ -9,3 +9,4 @@ export { capture } from "./capture.js";
 export { changes, comparison } from "./compare.js";
 export { description, objectSizes, objects, oneTimers, popularityByAge } from "./explore.js";
 export { reuseTimes, totals, traffic, workingSet } from "./explore.js";
+export { disagreements, outcomes, ruleSteps, servers } from "./servers.js";

@@ -25,6 +25,7 @@ const QUICK = { models: ["zipf"], replicates: 0 };
 
 /** Exports that are no analyses, beside the helpers of the bundled notebooks. Every other function must give something that `show` draws. */
 const OTHERS = `InputError datasetPath formatBytes formatPercent fromDataFrame jaccardCoefficient plot readMix requestAt
+  readNginxConfig serverSettings
   requestCounts runNotebook save show toDataFrame writeReport`.split(/\s+/);
 
 /** The arguments of those that need more than a trace, and something that only the right view prints. */
@@ -63,6 +64,8 @@ const CALLS = {
   readCounts: [[file("3\n2\n1\n")], /values +3, 2, 1/],
   readTrace: [[path], /The requests of log.csv/],
   reuseTimes: [[trace], /Figure[^]*Of all repeats/],
+  ruleByRule: [[trace, { like: "varnish", size: "1GB" }], /Figure/],
+  serverOutcomes: [[trace, { like: "varnish", size: "1GB" }], /What became of the requests/],
   simulate: [[trace, { size: ["1MB", "1GB"], threads: 1 }], /Figure: Hits against/],
   simulateNetwork: [[trace, { size: "1GB" }]],
   simulatePlacements: [[trace, { size: "1GB", clientSize: "1MB" }]],
@@ -100,6 +103,10 @@ test.each(["cacheability", "objects", "oneTimers", "describeTrace", "workingSet"
       expect(await printed(() => cs.show(one, cs[name](one)))).not.toMatch(/undefined|NaN/);
   },
 );
+
+test("a simulation like a real server shows what became of the requests", async () => {
+  expect(await printed(() => cs.show(cs.simulate(trace, { like: "varnish", size: "1GB" })))).toMatch(/What became of/);
+});
 
 test("a bare result prints its warnings and tables, and anything else is left to the kernel", async () => {
   const result = cs.objects(cs.filterTrace(trace, { where: "status=200,999" }), { top: 2 });
