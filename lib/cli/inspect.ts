@@ -15,7 +15,7 @@ function heading({ file, format, envelopes, choices }: InspectedFile): string {
     file,
     `  Envelope: ${envelopes.join(", then ") || "none"}`,
     `  Format:   ${format}`,
-    ...choices.filter((choice) => !choice.startsWith("columns ")).map((choice) => `            ${choice}`),
+    ...choices.filter((choice) => !/^(columns|after|inside) /.test(choice)).map((choice) => `            ${choice}`),
   ];
   return lines.map((line) => printable(line)).join("\n");
 }

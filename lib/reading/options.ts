@@ -6,17 +6,16 @@ import { parseTimeRange, zoneOffset, type TimeRange } from "../trace/time.js";
 import { DATE_ORDERS, type DateOrder } from "./fields/values/dates.js";
 import { InputError } from "../base/errors.js";
 import { TEXT_FORMATS } from "./format/detect.js";
-import type { Template } from "./fields/layout.js";
+import type { Selection, Template } from "./fields/layout.js";
 import { parseLogFormat } from "./format/servers/log-format.js";
 import { keyRules, type KeyOptions, type KeyRules } from "./fields/values/object-key.js";
 import { ROLES, type ColumnChoices } from "./fields/roles.js";
-import { parseMethods, parseStatuses, type Selection } from "./fields/selection.js";
+import { parseMethods, parseStatuses } from "./fields/selection.js";
 import { TIME_UNITS, type TimeUnit } from "./fields/values/time-style.js";
 import { BLOCK_BYTES } from "./source/blocks.js";
 
 /** More threads than this only wait for the one that gives objects their ids. */
 const MOST_USEFUL_THREADS = 8;
-export { BLOCK_BYTES };
 const FORMAT_NAMES = [...TEXT_FORMATS, "oracleGeneral", "parquet", "pcap"];
 
 /** What `readTrace` takes. */
@@ -47,7 +46,10 @@ export interface ReadOptions extends TimeRange, KeyOptions {
   collapse?: string;
   /** Declares that the log holds only this share of the requests, such as `10%` or 0.1. Default: it holds all. */
   sampled?: string | number;
-  /** The only labels to keep, which saves time and memory. Default: all that the log has. */
+  /**
+   * The only labels to keep, which saves time and memory. Default: all that the log has. The other
+   * headers that a real cache reads, such as Expires, are kept if `cacheControl` is.
+   */
   labels?: readonly LabelColumn[];
   /** Fail on the first unreadable line. Default false. */
   strict?: boolean;

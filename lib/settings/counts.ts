@@ -2,11 +2,10 @@ import { withRoom } from "../base/arrays.js";
 import { InputError } from "../base/errors.js";
 import { decodeText, quote } from "../base/text.js";
 import { accountOf, describePlace, type InputAccount } from "../trace/account.js";
-import { cutBlocks } from "../reading/source/blocks.js";
+import { BLOCK_BYTES, cutBlocks } from "../reading/source/blocks.js";
 import { unpack, type Content } from "../reading/unpack/unpack.js";
 import { asLines } from "../reading/unpack/encoding.js";
 import { decimalMarkOf, respell, type DecimalMark } from "../reading/fields/values/numbers.js";
-import { BLOCK_BYTES } from "../reading/options.js";
 import { findSources } from "../reading/source/sources.js";
 
 /** Words that stand where a number should, and so are no header. */

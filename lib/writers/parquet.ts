@@ -16,6 +16,13 @@ const TYPES: Record<string, string> = {
   rangeStart: "BIGINT",
   totalSize: "BIGINT",
   hasEtag: "BOOLEAN",
+  hasCookie: "BOOLEAN",
+  setCookie: "BOOLEAN",
+  authorization: "BOOLEAN",
+  expires: "DOUBLE",
+  lastModified: "DOUBLE",
+  age: "DOUBLE",
+  responseTime: "DOUBLE",
 };
 
 const cell = (value: Value): string =>
@@ -29,7 +36,7 @@ export async function writeParquet(trace: Trace, path: string, salt?: string): P
   const rows = join(dirname(path), "rows.csv");
   await pipeline(textRows(trace.length, columns, cell), createWriteStream(rows));
 
-  const types = Object.keys(columns).map((name) => `${name}: '${TYPES[name] ?? "VARCHAR"}'`);
+  const types = Object.keys(columns).map((name) => `${sqlName(name)}: '${TYPES[name] ?? "VARCHAR"}'`);
   const notes = [
     ...(isSynthetic(input) ? [GENERATED] : []),
     ...(hasChoice(input, HEADERS_COUNTED) ? [HEADERS_COUNTED] : []),

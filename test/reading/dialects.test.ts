@@ -186,6 +186,7 @@ test.each([
   ['{"a":1}\n', {}, /line 1: no column is known.*--columns object=NAME/],
   ['{"url":"/a","time":1,"ts":2}\n', {}, /the time can be "time".*or "ts"/],
   ['[{"url":"/a"},{"url":', {}, /JSON data ends early/],
+  ['// saved\n{"hits":[{"url":"/a"},{"url":"/b"}]}\n', {}, /line 2 is a JSON document/],
   ['[{"url":"/a"},5]', {}, /entry 2 is not an object/],
   [`[{"a":${"[".repeat(200)}`, {}, /nested more than 100 deep/],
   [`${T},17,300\n${T},18,301\n`, {}, /is not a header.*--columns/],

@@ -40,6 +40,39 @@ describe.each(["it's [a]*.parquet", "trace.csv.gz"])("%s", (name) => {
     expect(rowsOf(await roundTrip(trace, name))).toEqual(rowsOf(trace));
   });
 
+  test("keeps every method, the headers that a cache reads, and no cookie or credential", async () => {
+    const logFormat =
+      '$msec $request_method $uri $request_time "$http_user_agent" "$http_cookie" $http_authorization $sent_http_vary $sent_http_expires $sent_http_age';
+    const text =
+      '1700000000 POST /a 2.000 "x y" "sid=secret" secret Origin 0 -\n1700000001 GET /a 1.000 "-" "-" - - Tue, 14 Nov 2023 22:13:20 GMT 7\n';
+    const trace = await read(text, { logFormat, methods: "all" });
+    const stored = await roundTrip(trace, name);
+    expect(rowsOf(trace)).toEqual([
+      {
+        time: 1700000000,
+        object: "/a",
+        method: "POST",
+        responseTime: 2,
+        agent: "x y",
+        flags: 10,
+        vary: "Origin",
+        expires: 0,
+      },
+      {
+        time: 1700000001,
+        object: "/a",
+        method: "GET",
+        responseTime: 1,
+        agent: "-",
+        flags: 0,
+        vary: "-",
+        expires: 1700000000,
+        age: 7,
+      },
+    ]);
+    expect([rowsOf(stored), stored.input.logged]).toEqual([rowsOf(trace), ["cookie", "authorization"]]);
+  });
+
   test("keeps a name in Latin-1 apart from the same in UTF-8", async () => {
     const trace = await read(Buffer.concat([Buffer.from("url\n/é\n"), Buffer.from("/é\n/ü\n", "latin1")]));
     expect(rowsOf(await roundTrip(trace, name)).map(({ object }) => object)).toEqual(["/é", "/é\uFFFD", "/ü"]);

@@ -212,6 +212,22 @@ export const MORE_DIALECTS = {
         `${r.date} ${r.clock} ${r.cache} ${r.hit ? "-" : r.status} ${r.status} ${r.method} example.org "${r.uri}" [Client ${r.client}] [Length ${r.bytes}] "-"`,
     ),
   },
+  Fluentd: {
+    format: "jsonl",
+    lacks: ["hit"],
+    text: lines(
+      (r) =>
+        `${r.iso}\tweb.access\t${JSON.stringify({ remote: r.client, user: "-", method: r.method, path: r.uri, code: r.status, size: r.bytes })}`,
+    ),
+  },
+  "a line format with a bare agent": {
+    format: "custom",
+    lacks: ["hit"],
+    text: lines(
+      (r) =>
+        `${r.time} ${r.client} ${r.hit ? "curl/8" : "Mozilla/5.0 (X11; a, b) Firefox/128.0"} ${r.method} ${r.uri} ${r.status} ${r.bytes}`,
+    ),
+  },
   "a line format with the time last": {
     format: "custom",
     text: lines((r) => `${request(r)} TCP_${r.cache}/${r.status} ${r.bytes} ${r.client}(-) [${r.iso}] rt=0.1 up=a, b`),

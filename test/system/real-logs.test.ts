@@ -1,9 +1,13 @@
+import { execFileSync } from "node:child_process";
 import { once } from "node:events";
+import { readFileSync } from "node:fs";
 import { createServer, request } from "node:http";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { cacheability, readTrace } from "cachescope";
-import { rowsOf } from "../support/files.js";
+import { packagePath } from "../../lib/base/package.js";
+import { folder, rowsOf } from "../support/files.js";
 import { freePort, openFolder, start } from "./servers.js";
 
 const AGENT = 'An "odd" \\ agent, é';
@@ -78,7 +82,7 @@ describe("nginx", () => {
   beforeAll(async () => {
     const port = await freePort();
     path = openFolder({
-      "nginx.conf": (here) => `daemon off; pid ${here}/pid; events {}
+      "nginx.conf": (here) => `daemon off; pid ${here}/pid; error_log ${here}/error.log info; events {}
         http {
           ${["client_body", "proxy", "fastcgi", "uwsgi", "scgi"].map((kind) => `${kind}_temp_path ${here}/${kind};`).join(" ")}
           proxy_cache_path ${here}/cache keys_zone=test:1m;
@@ -106,6 +110,47 @@ describe("nginx", () => {
       if (name === "custom") expect(rowsOf(trace).at(-1)).toMatchObject({ rangeStart: 100, totalSize: 2000 });
     },
   );
+
+  test("its custom log is read by its values too", async () => {
+    const trace = await readTrace(join(path, "custom.log"));
+    expectRequests(trace, made, ({ bytes }) => bytes);
+    expectHits(trace, made);
+  });
+
+  test("through syslog, rotated and packed with its error log, it gives the clean log's report", () => {
+    const lines = readFileSync(join(path, "trailing.log"), "utf8").match(/.*\n/g);
+    const part = (from, to) =>
+      lines
+        .slice(from, to)
+        .map((line) => `Nov 14 22:13:20 web1 nginx[812]: ${line}`)
+        .join("");
+    const logs = folder({
+      "access.log.2.gz": gzipSync(part(0, 3)),
+      "access.log.1": part(3, 6),
+      "access.log": part(6),
+      "error.log": readFileSync(join(path, "error.log")),
+    });
+    const cwd = folder({ "clean.log": lines.join("") });
+    execFileSync("tar", ["-czf", join(cwd, "logs.tar.gz"), "-C", logs, "."]);
+    const [clean, packed] = ["clean.log", "logs.tar.gz"].map((name) =>
+      JSON.parse(
+        execFileSync("npm", ["start", "--silent", "--prefix", packagePath(""), "--", name, "--json"], {
+          cwd,
+          encoding: "utf8",
+          stdio: "pipe",
+        }),
+      ),
+    );
+    const passedOver = "Passed over logs.tar.gz/error.log: it is an error log.";
+    expect(packed.warnings).toContain(passedOver);
+    const numbers = ({ input, warnings, findings, ...rest }) => ({
+      ...rest,
+      counts: [input.lines, input.requests, input.filtered, input.skipped],
+      sentences: [...warnings, ...findings].filter((text) => !text.includes(passedOver)),
+    });
+    expect(clean.findings.length).toBeGreaterThan(2);
+    expect(numbers(packed)).toEqual(numbers(clean));
+  });
 });
 
 describe("Squid", () => {

@@ -80,7 +80,11 @@ function withPrelude(script) {
   return { ...SPLITS, "spark.executorEnv.CACHESCOPE_NODE": path };
 }
 
-const local = async (options) => cacheability(await readTrace(LOGS), options);
+/** Only a trace in memory is searched for anomalies, so the warnings are those of the engine on disk. */
+async function local(options) {
+  const { warnings } = await cacheabilityOfFiles(LOGS, options);
+  return { ...cacheability(await readTrace(LOGS), options), warnings };
+}
 
 test.each(["id", "size"])("a cluster gives exactly the local result under %s", async (identity) => {
   const options = { identity, window: "12h", tz: "Europe/Paris" };
@@ -143,4 +147,32 @@ test("the default master is local, and bad input is named by its line in a later
     "spark.sql.files.maxPartitionBytes=400k",
   ]);
   expect([status, stderr]).toEqual([2, expect.stringContaining(`newest first [1].csv, line ${lines}: fewer fields`)]);
+});
+
+test("a folder as a job leaves it is read as by the other engines", async () => {
+  const line = (path, rest = '500 "-" "curl/8"') =>
+    `Nov 14 22:13:20 web1 nginx[7]: 192.0.2.1 - - [14/Nov/2023:22:13:20 +0000] "GET ${path} HTTP/1.1" 200 ${rest}`;
+  const log = (count) => Array.from({ length: count }, (_, i) => `${line(`/${i % 7}`)}\n`).join("");
+  const path = folder({
+    "2023-11-14T22:13:20.log": log(5000) + line("/cut", "5"),
+    "method=GET/a b%20.csv": "time,url,bytes\n1700000000,/a,5\n",
+    "method=POST/a.csv": "time,url,bytes\n1700000000,/a,5\n",
+    "_.log": log(3),
+    "old.tar.gz": execFileSync("tar", [
+      "-czf",
+      "-",
+      "-C",
+      folder({ "a.log.1.gz": gzipSync(log(2)), _SUCCESS: "" }),
+      ".",
+    ]),
+    "error.log": "2023/11/14 22:13:20 [error] 7#7: *1 open() failed\n",
+    "b.log._COPYING_": log(4),
+    "_temporary/0/c.log": log(4),
+  });
+  const onSpark = await cacheabilityOfFiles(path, {
+    engine: "spark",
+    conf: { "spark.sql.files.maxPartitionBytes": "400k" },
+  });
+  expect(onSpark).toEqual(await cacheabilityOfFiles(path));
+  expect([onSpark.input.requests, onSpark.input.skipped, onSpark.input.passedOver.length]).toEqual([5006, 1, 4]);
 });

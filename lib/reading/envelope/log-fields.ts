@@ -19,6 +19,9 @@ const COLLECTORS_NAMES = /(^|\.)(log|MESSAGE|[Ll]ine|_raw|textPayload|event\.ori
 /** These may as well hold a program's remark on a request whose fields stand beside it. */
 const LOOSE_NAMES = /(^|[.@_])(message|msg|body|content|raw|logentry|logmessage)$/i;
 
+/** How far down a header is looked for, under a title. */
+const HEADER_LINES = 4;
+
 /** The column most likely to hold the lines of a log, and whether it surely does. */
 function findColumn({ header, values }: SampledTable): { index: number; isCertain: boolean } | undefined {
   const indices = [...header.keys()];
@@ -55,7 +58,7 @@ function openRecords(
     if (payload !== "") write(payload);
     else {
       const line = block.toString("latin1", at, beforeLineEnd(block, at, fields.next - 1));
-      const isKept = isMarked(block, at) || line.trim() === "";
+      const isKept = line.startsWith("#") || line.trim() === "";
       payloads.pass(isKept ? line : marked(fault || mentionsRequest(line) ? "broken" : "message", line));
     }
     for (let line = 1; line < fields.lines; line++) payloads.pass(marked("part"));
@@ -86,10 +89,10 @@ function jsonField(sample: Sample): Envelope | undefined {
 function tableField(sample: Sample): Envelope | undefined {
   const [header] = Object.values(DELIMITERS)
     .flat()
-    .flatMap((delimiter) => firstRows(sample, delimiter, 1))
+    .flatMap((delimiter) => firstRows(sample, delimiter, HEADER_LINES))
     .filter(({ values }) => values.every((name) => /^([@_a-z][\w .@()[\]-]*)?$/i.test(name)))
     // One name with spaces in it is the header of a table with spaces between its columns.
-    .filter(({ values }) => values.length > 1 || !values[0].includes(" "))
+    .filter(({ values, lineIndex }) => values.length > 1 || (lineIndex === 0 && !values[0].includes(" ")))
     .sort((a, b) => b.values.length - a.values.length);
   if (!header) return undefined;
   const { values: names, delimiter, lineIndex } = header;

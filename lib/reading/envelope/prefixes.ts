@@ -90,6 +90,12 @@ const PREFIXES: readonly Prefix[] = [
   },
   { name: "grep's file name", pattern: pattern(LOG_FILE, ":") },
   {
+    // Fluentd takes the time out of a record, so it is put back.
+    name: "Fluentd's time and tag",
+    pattern: pattern(`(${ISO})`, String.raw`\t[\w.-]+\t(?=\{")`),
+    write: (payload, [, time], payloads) => payloads.add(`{"fluentd_time":"${time}",${payload.slice(1)}`),
+  },
+  {
     name: "a timestamp in front of each line",
     pattern: pattern(`(${ISO})[ \t]`),
     // Docker and kubectl write nanoseconds. Any other time may be the log's own.

@@ -18,7 +18,7 @@ const MISLEADING: Partial<Record<Role, RegExp>> = {
 const SIZE_NAME = /byte|size|len(gth)?$|octet/;
 const OF_THE_REQUEST =
   /^(req|cs)|request(?!.*response)|header|receiv|recv|rx|in$|read$|upload|key|upstream|origin|cachefill|[kmg]i?b$/;
-const OF_THE_REPLY = /sent|send|out|resp|repl|body|download|transfer|served|tx/;
+const OF_THE_REPLY = /sent|send|written|out|resp|repl|body|download|transfer|served|tx/;
 
 /** A table, and the roles that its columns have so far. */
 export class Columns {
@@ -172,6 +172,9 @@ export function assignByValue(columns: Columns, choices: ColumnChoices, place: s
   const isOpen = (role: Role): boolean => choices[role] === undefined && fields[role] === undefined;
   if (choices.object === undefined) findObject(columns, place);
   if (choices.time === undefined) findTime(columns);
+  // A `user` who is always `-` tells no clients apart.
+  if (choices.client === undefined && fields.client !== undefined && given(columns.of("client")).length === 0)
+    fields.client = findClient(columns) ?? fields.client;
   for (const [role, find] of FINDERS) {
     // In a trace of ids, a number that looks like a status is more likely to be a size or a count.
     const index =

@@ -1,7 +1,6 @@
 // How one file is read. All of it is plain data, so that it can be sent to a thread.
 import type { LabelColumn } from "../../trace/trace.js";
 import type { Role, RoleFields } from "./roles.js";
-import type { Selection } from "./selection.js";
 import type { DecimalMark } from "./values/numbers.js";
 import type { KeyRules } from "./values/object-key.js";
 import type { TimeStyle, TimeUnit } from "./values/time-style.js";
@@ -80,6 +79,16 @@ export interface Layout extends Columns, Traits {
   lateRoles?: Role[];
   /** Values that hold for every record, since the names of the file's folders give them. */
   constants?: Partial<Record<Role, string>>;
+}
+
+/** Which requests are kept. */
+export interface Selection {
+  /** In lower case; undefined keeps all. */
+  methods?: string[];
+  /** 1 at each status that is kept; undefined keeps all. */
+  statuses?: Uint8Array;
+  from: number;
+  to: number;
 }
 
 /** All that is needed to parse any block of one file, in any thread. */

@@ -7,16 +7,6 @@ export const OTHER_STATUS = filtered("status not in --status");
 export const OTHER_METHOD = filtered("method not in --methods");
 export const TUNNEL = filtered("a tunnel (CONNECT)");
 
-/** Which requests are kept. Plain data, so that it can be sent to a thread. */
-export interface Selection {
-  /** In lower case; undefined keeps all. */
-  methods?: string[];
-  /** 1 at each status that is kept; undefined keeps all. */
-  statuses?: Uint8Array;
-  from: number;
-  to: number;
-}
-
 function items(list: string | number | readonly (string | number)[]): string[] {
   return String(list)
     .split(",")

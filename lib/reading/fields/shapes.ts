@@ -14,6 +14,8 @@ const like =
   (text) =>
     pattern.test(text);
 
+/** From 2001 to 2033, in any unit, and as a spreadsheet may write it. */
+const UNIX_TIME = /^1([, ]?\d{3}){3,6}([.,]\d+)?$|^1\.\d+e\+?(09|12|15|18)$/i;
 const DATE_READERS = [new DateReader("dmy", "UTC"), new DateReader("mdy", "UTC")];
 
 function isDate(text: string): boolean {
@@ -39,7 +41,7 @@ export const SHAPES = {
   agent: like(/^(Mozilla|curl|Wget|python-requests|Go-http-client|okhttp|Java|Apache-HttpClient)\//),
   verdict: isVerdict,
   /** A moment: a Unix time, or a date with its time of day. */
-  time: (text) => /^1\d{9}(\d{3}){0,3}([.,]\d+)?$/.test(text) || (/\d:\d\d/.test(text) && isDate(text)),
+  time: (text) => UNIX_TIME.test(text) || (/\d:\d\d/.test(text) && isDate(text)),
   day: (text) => !text.includes(":") && /\d[-/.]\w+[-/.]\d/.test(text) && isDate(text),
   clock: like(/^\d\d?:\d\d:\d\d([.,]\d+)?$/),
 } satisfies Record<string, Shape>;

@@ -52,7 +52,9 @@ const EITHER: Record<string, Format[]> = { zeek: [zeek, jsonLines], traefik: [js
 
 /** The layout of a file, or undefined if its sample is blank. */
 export function detectLayout(sample: Sample, choices: FormatChoices): Layout | undefined {
-  const firstLine = sample.lineStarts.slice(0, -1).findIndex((_, index) => lineText(sample, index).trim() !== "");
+  const firstLine = sample.lineStarts
+    .slice(0, -1)
+    .findIndex((_, index) => !isMarked(sample.data, sample.lineStarts[index]) && lineText(sample, index).trim() !== "");
   if (firstLine < 0) return undefined;
   const { forced, columns = {} } = choices;
   if (!forced && isBinary(sample) && sample.data.subarray(0, 4096).toString().trim() !== "")

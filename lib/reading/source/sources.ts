@@ -4,10 +4,8 @@ import { InputError, fileError } from "../../base/errors.js";
 import { BLOCK_BYTES } from "./blocks.js";
 import type { Chunks } from "./chunks.js";
 import { whyNoLog } from "./pass-over.js";
-import { byName, filesMatching, splitPattern } from "./patterns.js";
+import { filesMatching, splitPattern } from "./patterns.js";
 import { PinnedFile } from "./pinned-file.js";
-
-export { byName };
 
 /** One stream of input. */
 export interface Source {

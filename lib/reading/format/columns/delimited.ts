@@ -9,7 +9,7 @@ import { chooseColumns } from "../../fields/choose-columns.js";
 import { STORED_COLUMNS } from "../../fields/column-names.js";
 import type { Layout } from "../../fields/layout.js";
 import { isPosition, type ColumnChoices } from "../../fields/roles.js";
-import { SHAPES } from "../../fields/shapes.js";
+import { SHAPES, mentionsRequest } from "../../fields/shapes.js";
 import type { Format, Sample } from "../format.js";
 import { fieldText, lineText, sampleColumns } from "../sample.js";
 import { delimitedShortcut } from "../splitters/delimited-shortcut.js";
@@ -106,7 +106,7 @@ function widestTable(tables: Row[][]): Row[] {
   return regular.reduce((best, rows) => (width(rows) > width(best) ? rows : best));
 }
 
-function withoutKnownNames(sample: Sample, rows: Row[], columns: ColumnChoices): Layout {
+function withoutKnownNames(sample: Sample, rows: Row[], columns: ColumnChoices): Layout | undefined {
   const [first] = rows;
   const isData = holdsNumbers(first) || first.values.some(isValue);
   const numbers = [columns.time, columns.bytes]
@@ -115,6 +115,8 @@ function withoutKnownNames(sample: Sample, rows: Row[], columns: ColumnChoices):
   const isHeader =
     numbers.length > 0 ? numbers.every((value) => /^\p{L}\D*$/u.test(value)) : !isPosition(columns.object) && !isData;
   const hasUrls = rows.some(({ values }) => values.some((text) => SHAPES.url(text) || SHAPES.httpRequest(text)));
+  // A comma in a user agent makes no table.
+  if (!hasUrls && columns.object === undefined && mentionsRequest(lineText(sample, first.lineIndex))) return undefined;
   if (!isHeader && !isPosition(columns.object) && !hasUrls) {
     throw new UnknownFormat(
       `${describePlace({ file: sample.file, line: first.lineIndex + 1 })}: ${quote(lineText(sample, first.lineIndex))} is not a header. ` +

@@ -1,5 +1,7 @@
+import { InputError } from "../../../base/errors.js";
 import { decodeText, quote } from "../../../base/text.js";
 import { describePlace } from "../../../trace/account.js";
+import { placeOfEntries } from "../../envelope/find-entries.js";
 import { UnknownFormat } from "../../fields/by-name.js";
 import type { Layout } from "../../fields/layout.js";
 import { MESSAGE, type Verdict } from "../../fields/record.js";
@@ -65,6 +67,9 @@ export const jsonLines: Format = {
       const fault = new JsonSplitter([]).split(Buffer.from(`${text}\n`), 0);
       throw new UnknownFormat(`${place}: ${fault?.reason ?? "it has no keys"}: ${quote(text)}.`);
     }
+    // Read as a record, a document would give only the first of its entries.
+    if (index > 0 && placeOfEntries(text))
+      throw new InputError(`${place} is a JSON document with a list of records. Take out the text before it.`);
     const layout = keyedLayout("jsonl", table, columns, sample.file, place);
     const isCaddy = ["logger", "request.uri"].every((path) => paths.includes(path));
     if (isCaddy && layout.header?.[layout.fields.bytes ?? -1] === "size") return { ...layout, dialect: "caddy" };

@@ -60,7 +60,13 @@ export function templateLayout(written: Template, sample: Sample, columns: Colum
   const isRequestLine = header[fields.object] === "request";
   if (isRequestLine) delete fields.query;
   const seeksVerdict = header.at(-1) === "rest" && (fields.cacheStatus ?? columns.cacheStatus) === undefined;
-  const layout = { ...unassigned, fields, isRequestLine, seeksVerdict };
+  const layout = {
+    ...unassigned,
+    fields,
+    isRequestLine,
+    seeksVerdict,
+    lacksSlash: header[fields.object] === "req_path",
+  };
   const splitter = new TemplateSplitter(layout);
   if (seeksVerdict) sampleColumns(sample, splitter);
   return { ...layout, ...splitter.widened };

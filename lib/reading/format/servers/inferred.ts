@@ -38,8 +38,9 @@ export interface Inference {
   sizes: readonly string[];
 }
 
-function variableFor(role: Role, [example]: readonly string[], isRequestLine: boolean): string | undefined {
-  if (role === "object") return isRequestLine ? "request" : "request_uri";
+function variableFor(role: Role, values: readonly string[], isRequestLine: boolean): string | undefined {
+  const [example] = values;
+  if (role === "object") return isRequestLine ? "request" : holds(values, SHAPES.url) ? "request_uri" : "req_path";
   if (role !== "time") return VARIABLES[role];
   if (/^\d\d\/\w{3}\/\d{4}:\S+ \S+$/.test(example)) return "time_local";
   return /^\d{4}-\d\d-\d\dT\S+$/.test(example) ? "time_iso8601" : "time";
@@ -48,19 +49,19 @@ function variableFor(role: Role, [example]: readonly string[], isRequestLine: bo
 /** The format up to the last field that must stand in its place. A verdict after that is found wherever it is. */
 function spell(parts: readonly LinePart[], fields: RoleFields, isRequestLine: boolean, goesOn: boolean): string {
   const names = parts.map((_, index) => `field${index + 1}`);
+  // Without quotes, an agent has any number of words. What follows it has its place only if the status does too.
+  const agent = fields.agent ?? Infinity;
+  const isLoose = parts[agent]?.before.endsWith('"') === false && !((fields.status ?? fields.bytes ?? -1) > agent);
   const placed: number[] = [];
   for (const [role, index] of Object.entries(fields) as [Role, number][]) {
     const name = variableFor(role, parts[index].values, isRequestLine);
-    // Without quotes, an agent has any number of words.
-    if (!name || (role === "agent" && !parts[index].before.endsWith('"'))) continue;
+    if (!name || (isLoose && index >= agent && role !== "time" && role !== "object")) continue;
     names[index] = name;
     if (role !== "cacheStatus") placed.push(index);
   }
-  // Numbers and queries that were passed over stay in sight, in case the user knows better.
-  const [first] = parts.flatMap(({ values }, index) => (values.some(SHAPES.agent) ? [index] : []));
-  const mayMatter = ({ values }: LinePart, index: number): boolean =>
-    !(index > first) && (holds(values, SHAPES.query) || holds(values, SHAPES.count));
-  const last = Math.max(...placed, parts.findLastIndex(mayMatter));
+  // Numbers that were passed over stay in sight, in case the user knows better.
+  const lastNumber = parts.findLastIndex(({ values }, index) => index < agent && holds(values, SHAPES.count));
+  const last = Math.max(...placed, lastNumber);
   const text = parts
     .slice(0, last + 1)
     .map(({ before, after }, index) => `${before}$${names[index]}${after}`)
@@ -106,6 +107,9 @@ export function inferLogFormat(sample: Sample): Inference | undefined {
     ({ values }, index) => !used.includes(index) && holds(values, (text) => /(^|[ T:])\d\d:\d\d:\d\d/.test(text)),
   );
   if (clock >= 0) fields.time ??= clock;
+  const query = parts.findIndex(({ values }, index) => !used.includes(index) && holds(values, SHAPES.query));
+  if (query >= 0 && !isRequestLine && !table.values[fields.object as number].some((url) => url.includes("?")))
+    fields.query ??= query;
   if (chosen.sizeGuess?.confidence === "unsure") unsure ??= "Several fields could be the bytes";
   const logFormat = spell(parts, fields, isRequestLine, goesOn);
   return { logFormat, unsure, isDoubtful: warnings.length > 0, sizes: table.values[fields.bytes ?? -1] ?? [] };

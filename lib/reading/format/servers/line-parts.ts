@@ -1,4 +1,5 @@
 // Cuts lines of an unknown format into parts that stand alike on all of them.
+import { modeFast as mode } from "simple-statistics";
 import { SHAPES, holds } from "../../fields/shapes.js";
 
 /** One field of every line, and the fixed text around it. */
@@ -17,9 +18,10 @@ const DAYS = [
   String.raw`[A-Z][a-z]{2} +\d\d?(?:,? \d{4})? `,
 ];
 const WORD = String.raw`(?:"(?:[^"\\]|\\.)*"|\S)+`;
-/** A date, something in brackets, or a word with those that a comma or a colon ties to it. Then the space after it. */
+const BARE_AGENT = String.raw`Mozilla/\S+(?: \([^)]*\)+| (?!HTTP/|TLS|TCP_)[A-Z][\w.-]*/[\w.]+| Mobile| like Gecko)+`;
+/** A date, a user agent, something in brackets, or a word with those that a comma or a colon ties to it. Then the space after it. */
 const TOKEN = new RegExp(
-  String.raw`((?:${DAYS.join("|")})${CLOCK}(?=\s|$)|\[[^\]]*\](?=\s|$)|${WORD}(?:(?<=,) ${WORD}| : ${WORD})*)(\s?)`,
+  String.raw`((?:${DAYS.join("|")})${CLOCK}(?=\s|$)|${BARE_AGENT}(?=\s|$)|\[[^\]]*\](?=\s|$)|${WORD}(?:(?<=,) ${WORD}| : ${WORD})*)(\s?)`,
   "g",
 );
 const WRAPPINGS = ['""', "[]", "()"];
@@ -69,7 +71,7 @@ function refine(part: LinePart): LinePart[] {
     });
   }
   if (isKnown(values)) return [part];
-  const [prefix, label] = LABEL.exec(values[0]) ?? [];
+  const [prefix, label] = LABEL.exec(mode(values.map((text) => LABEL.exec(text)?.[0] ?? ""))) ?? [];
   if (
     prefix &&
     !SHAPES.method(label) &&

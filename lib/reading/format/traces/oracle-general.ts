@@ -1,8 +1,8 @@
 import type { Arena } from "../../../base/arena.js";
 import { BatchWriter } from "../../../trace/batch.js";
-import type { Layout } from "../../fields/layout.js";
+import type { Layout, Selection } from "../../fields/layout.js";
 import type { ParsedBlock } from "../../account/parsed-block.js";
-import { OTHER_TIME, type Selection } from "../../fields/selection.js";
+import { OTHER_TIME } from "../../fields/selection.js";
 import { joinPieces } from "../../source/blocks.js";
 import { ByteReader, cutShort, type Chunks } from "../../source/chunks.js";
 
