@@ -13,7 +13,7 @@ import { simulation } from "../tables/simulation.js";
 import { column, tableOf, type Table } from "../tables/table.js";
 import { shuffleTrace } from "../trace/shuffle.js";
 import { traceFromRows } from "../trace/requests.js";
-import type { Trace } from "../trace/trace.js";
+import { LABEL_COLUMNS, type Trace } from "../trace/trace.js";
 import { print, readLogs } from "./analyse.js";
 import type { SharedFlags } from "./options.js";
 
@@ -21,6 +21,7 @@ export type LikeFlags = SharedFlags &
   Omit<ServerOptions, "policy" | "config"> &
   Partial<Record<"policy" | "config", string>>;
 
+const LABELS = LABEL_COLUMNS.filter((label) => label !== "site" && label !== "contentType");
 const PROBE = traceFromRows([{ time: 0, object: "/", bytes: 1 }]);
 
 /** The library's options, with the configuration read once. */
@@ -32,7 +33,7 @@ export function serverOptionsOf(flags: LikeFlags): ServerOptions & { config?: Se
 
 /** Reads every method, as others than GET can change a cache. A format from the configuration is used if the log is in it. */
 export async function readServerLogs(files: string[], flags: SharedFlags, config?: ServerSettings): Promise<Trace> {
-  const reading = { ...flags, methods: flags.methods ?? "all" };
+  const reading = { ...flags, methods: flags.methods ?? "all", labels: LABELS };
   const formats = (flags.logFormat ?? flags.format) === undefined ? (config?.logFormats ?? []) : [];
   // Standard input can be read only once.
   if (files.includes("-") && formats.length > 0) return readLogs(files, { ...reading, logFormat: formats[0] });

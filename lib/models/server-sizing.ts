@@ -1,7 +1,7 @@
 /** The settings with which a real cache reaches a target. */
 import { knownOptions, oneOf } from "../base/checks.js";
 import { startTask } from "../base/progress.js";
-import { formatPercent } from "../base/text.js";
+import { counted, formatPercent } from "../base/text.js";
 import { parseShare } from "../base/units.js";
 import { formatSize, formatTimeSpan } from "../simulate/servers/nginx-config/values.js";
 import { SERVER_OPTIONS, type ServerOptions } from "../simulate/servers/options.js";
@@ -22,6 +22,8 @@ const LEAST_SIZE = { nginx: BLOCK, varnish: MIB, http: 0 };
 const INACTIVE_TIMES = [60, 600, HOUR, 6 * HOUR, DAY, 7 * DAY, 30 * DAY, 365 * DAY];
 /** A keys_zone that fills up is trimmed by an eighth, so it gets this much more than the most keys that were held. */
 const SPARE_KEYS = 1.25;
+/** In a log of fewer seconds, the first sleep of nginx's manager is much of the whole. */
+const SHORT_LOG = 40;
 
 /** What `sizeCache` takes for a real cache. */
 export interface ServerSizingOptions extends ServerOptions, Pick<SizingOptions, "target" | "metric" | "tz"> {}
@@ -132,6 +134,23 @@ function outOfReach({
   return `No size gets ${like} to ${describeTarget(target, metric)}. With no limit it reaches ${formatPercent(ratioOf(ceiling, metric))}. ${why}`;
 }
 
+/** Without a configuration, the size that wrote the log is unknown. The rules are checked at one that gets the log's hit ratio. */
+function tryLoggedSize(setup: ServerSetup, most: number): void {
+  searchSize(most + BLOCK, (bytes) => {
+    const { hitRatio, loggedHitRatio } = setup.run(setup.sized(bytes));
+    return (hitRatio ?? 0) >= (loggedHitRatio ?? 0);
+  });
+}
+
+function shortLogWarnings({ time, length }: Trace, run: ServerRun | null): string[] {
+  const seconds = time ? time[length - 1] - time[0] : 0;
+  if (!run || seconds >= SHORT_LOG || run.peakBytes <= 2 * run.capacity) return [];
+  return [
+    `The log covers only ${counted(Math.ceil(seconds), "second")}, and nginx evicts nothing for the first 10. ` +
+      "This size leans on that, so it may fall short over a longer time.",
+  ];
+}
+
 export function sizeServer(trace: Trace, options: ServerSizingOptions): ServerSizingResult {
   knownOptions("sizeCache", options, [...SERVER_OPTIONS, "target", "metric", "tz"]);
   const target = parseShare("--target", options.target);
@@ -147,7 +166,8 @@ export function sizeServer(trace: Trace, options: ServerSizingOptions): ServerSi
     const zones = isEnough(ceiling) ? zonesFor(setup, isEnough) : null;
     const measured = zones && { ...setup.withRange(setup.run(zones), zones), exact: false };
     const obstacles = measured ? [] : obstaclesIn(ceiling, metric);
-    const warnings = setup.warnings();
+    if (!current && setup.isUnmatched()) tryLoggedSize(setup, unlimited.peakBytes);
+    const warnings = [...setup.warnings(), ...shortLogWarnings(trace, measured)];
     return {
       input: trace.input,
       warnings: measured ? warnings : [...warnings, outOfReach({ like, target, metric, ceiling, obstacles })],

@@ -56,12 +56,9 @@ function sizingSentences({ measured, current, config, target, metric, ceiling }:
       `The target, ${describeTarget(target, metric)}, is out of reach. With no limits, the cache ${whatItDoes(ceiling)}.`,
       ...today,
     ];
-  const advice = config === null ? `a size of ${formatBytes(measured.capacity)}` : config.replaceAll("\n", ", and ");
-  return [
-    `To reach ${describeTarget(target, metric)}, use ${advice}`.concat(config === null ? "." : ""),
-    ...runSentences(measured),
-    ...today,
-  ];
+  const advice =
+    config === null ? `a size of ${formatBytes(measured.capacity)}` : `"${config.replaceAll("\n", '" and "')}"`;
+  return [`To reach ${describeTarget(target, metric)}, use ${advice}.`, ...runSentences(measured), ...today];
 }
 
 /**

@@ -109,6 +109,21 @@ describe("on a synthetic site", () => {
     ]);
   });
 
+  test("sizing doubts a log whose verdicts no size explains, and not one that a small cache wrote", () => {
+    const small = serverOutcomes(trace, { like: "nginx", size: "100kB" }).outcomes;
+    const warningsOf = (isHit) => {
+      const log = logOf(
+        rows.map(([time, own], row) => [time, { ...own, cacheStatus: isHit(row) ? "HIT" : "MISS" }]),
+        control("max-age=9999"),
+      );
+      return sizeCache(log, { like: "nginx", target: 0.55, metric: "requests", warmup: 0 }).warnings;
+    };
+    expect([warningsOf((row) => small[row] === 0), warningsOf((row) => row % 2)]).toEqual([
+      [],
+      [expect.stringMatching(/^Low agreement/)],
+    ]);
+  });
+
   test("a log that begins with a warm cache gets a warm-up, unless one is given", () => {
     const late = withVerdicts((hit) => hit, 1500);
     const [chosen, cold] = [simulate(late, options), simulate(late, { ...options, warmup: 0 })];
@@ -142,7 +157,7 @@ describe("on a synthetic site", () => {
       600,
     ]);
     expect(serverFindings(advice)[0]).toMatch(
-      /^To reach 55.0% of requests, use keys_zone=cache:1m max_size=\d+k inactive=10m$/,
+      /^To reach 55.0% of requests, use "keys_zone=cache:1m max_size=\d+k inactive=10m"\.$/,
     );
   });
 

@@ -151,7 +151,7 @@ describe.concurrent("a site with concurrent clients, ranges and revalidation", (
 describe.concurrent.each(["nginx", "varnish"])("the size advised for %s", (like) => {
   const TARGET = 0.55;
   const SIZES = {
-    small: (id) => 100 + Math.floor(1900 * uniform(id)),
+    small: (id) => 200 + Math.floor(3200 * uniform(id)),
     heavy: (id) => Math.min(2 ** 20, Math.floor(1500 / uniform(id) ** 0.9)),
   };
   const requests = plan(6000, SEED, (random) => {

@@ -152,6 +152,11 @@ export class ServerSetup {
     return { ...run, hitRatioRange: rangeOf("hitRatio"), byteSavingsRange: rangeOf("byteSavings") };
   }
 
+  /** Whether the log has verdicts that no run so far has matched. */
+  isUnmatched(): boolean {
+    return this.verdicts !== undefined && (this.closest?.agreement ?? 0) < LOW_AGREEMENT;
+  }
+
   /** What every result says of its assumptions. */
   assumptions(): { assumptions: string[]; logFormat: string | null } {
     const { assumed, profile, options, trace } = this.requests;
