@@ -74,6 +74,13 @@ test("a block's directives replace inherited ones wherever they stand, and only 
   expect([a, c, d].map(({ zone }) => zone)).toEqual(["z", null, null]);
 });
 
+test("an excerpt needs no proxy_pass", () => {
+  expect(rulesAt(settingsOf("server { location /a { proxy_cache_min_uses 2; } }"), "/a")).toMatchObject({
+    zone: "z",
+    minUses: 2,
+  });
+});
+
 test("whatever is not modelled is named, with its line", () => {
   const directives = [
     "proxy_cache_convert_head off",

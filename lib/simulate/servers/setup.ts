@@ -4,6 +4,7 @@ import { formatBytes, formatPercent, printable } from "../../base/text.js";
 import { HEADERS_COUNTED, hasChoice } from "../../trace/account.js";
 import type { Trace } from "../../trace/trace.js";
 import type { NamedWindows } from "../../trace/windows.js";
+import { sampleWarning } from "../../";
 import { Demand } from "../demand.js";
 import { onlinePolicyOf, warmupRows, type NamedPolicy, type Sizes } from "../setup.js";
 import { zonesUsedBy } from "./nginx-config/config.js";
@@ -174,6 +175,7 @@ export class ServerSetup {
     const { trace, settings, requests, warmupWarning } = this;
     const { input } = trace;
     const warnings = [...this.agreementWarnings(), ...input.warnings, ...settings.warnings];
+    if (input.sampled !== undefined) warnings.push(sampleWarning(input.sampled));
     if (warmupWarning) warnings.push(warmupWarning);
     if (requests.assumed.isOpen)
       warnings.push(

@@ -29,12 +29,18 @@ interface Scope {
   hasOwnKey: boolean;
 }
 
+const isPass = ({ name }: Directive): boolean => MODULE.test(name) && name.replace(MODULE, "") === "pass";
+const hasPass = (block: Directive[]): boolean => block.some((inner) => isPass(inner) || hasPass(inner.block ?? []));
+
 class ConfigReader {
   readonly zones: Zone[] = [];
   readonly formats = new Map<string, string>();
   readonly usedFormats = new Set<string>();
   /** For each thing that is not modelled, where it first stands. */
   readonly doubts = new Map<string, string>();
+
+  /** An excerpt with no proxy_pass at all is taken to have one in every block. */
+  constructor(private readonly hasUpstreams: boolean) {}
 
   /** Runs a step of reading, and names the directive's place in any error or warning. */
   private at<T>({ name, place }: Directive, step: (warn: Warn) => T): T {
@@ -88,8 +94,8 @@ class ConfigReader {
 
   /** Only a location that passes requests on can cache them. The default key starts with its upstream. */
   private rulesOf(block: Directive[], { rules, hasOwnKey }: Scope): ServerRules {
-    const pass = block.find(({ name }) => MODULE.test(name) && name.replace(MODULE, "") === "pass");
-    if (!pass) return { ...rules, zone: null };
+    const pass = block.find(isPass);
+    if (!pass) return this.hasUpstreams ? { ...rules, zone: null } : rules;
     const upstream = pass.words[0]?.replace(/^(\w+:\/\/[^/$]*).*/s, "$1") ?? "";
     if (hasOwnKey) return { ...rules, keyPrefix: rules.keyPrefix.replace(/\$\{?proxy_host\}?/, () => upstream) };
     return { ...rules, keyPrefix: upstream, keyParts: /\$(http_)?host/.test(pass.words[0] ?? "") ? ["host"] : [] };
@@ -135,7 +141,7 @@ export function parseNginxConfig(file: ConfigFile, include: Includer): ServerSet
   const settings = defaultSettings("nginx");
   const top = parseConfig(file, include, settings.warnings);
   const http = top.find(({ name }) => name === "http")?.block ?? top;
-  const reader = new ConfigReader();
+  const reader = new ConfigReader(hasPass(http));
   const scope = reader.scopeOf(http, { rules: { ...settings.sites[0].rules, zone: null }, hasOwnKey: false });
   const servers = http.flatMap(({ name, block }) => (name === "server" && block ? [reader.siteOf(block, scope)] : []));
   // A snippet may have locations without a server, or only the directives themselves.
@@ -151,7 +157,7 @@ export function parseNginxConfig(file: ConfigFile, include: Includer): ServerSet
   const used = new Set(servers.flatMap(zonesUsedBy));
   if (used.size === 0) {
     const missing = settings.warnings.map((warning) => ` ${warning}`).join("");
-    throw new InputError(`${file.name} caches nothing: no location has both proxy_pass and proxy_cache.${missing}`);
+    throw new InputError(`${file.name} caches nothing: no proxied location has a proxy_cache.${missing}`);
   }
   const undefinedZones = [...used].filter((zone) => !reader.zones.some(({ name }) => name === zone));
   if (undefinedZones.length > 0)
