@@ -4,7 +4,7 @@ import { formatBytes, formatPercent, printable } from "../../base/text.js";
 import { HEADERS_COUNTED, hasChoice } from "../../trace/account.js";
 import type { Trace } from "../../trace/trace.js";
 import type { NamedWindows } from "../../trace/windows.js";
-import { sampleWarning } from "../../";
+import { inputWarnings } from "../../workload/warnings.js";
 import { Demand } from "../demand.js";
 import { onlinePolicyOf, warmupRows, type NamedPolicy, type Sizes } from "../setup.js";
 import { zonesUsedBy } from "./nginx-config/config.js";
@@ -15,6 +15,9 @@ import { kindsOf, type Assumption } from "./requests/assumptions.js";
 import { Requests } from "./requests/requests.js";
 import type { ServerSettings, Zone } from "./settings.js";
 import { LOW_AGREEMENT, Verdicts, type Agreement } from "./verdicts.js";
+
+/** A real cache fetches whole objects, so the doubts about ranges that an ideal one has do not apply. */
+const NO_RANGE_FAULTS = { withoutRange: 0, withoutTotal: 0, ofUnknownSize: 0, hasTotals: 0 };
 
 export interface ServerTotals extends ServerCounts {
   /** With `window`: each one that has counted requests. */
@@ -174,8 +177,11 @@ export class ServerSetup {
   warnings(): string[] {
     const { trace, settings, requests, warmupWarning } = this;
     const { input } = trace;
-    const warnings = [...this.agreementWarnings(), ...input.warnings, ...settings.warnings];
-    if (input.sampled !== undefined) warnings.push(sampleWarning(input.sampled));
+    const warnings = [
+      ...this.agreementWarnings(),
+      ...inputWarnings(input, NO_RANGE_FAULTS, "id"),
+      ...settings.warnings,
+    ];
     if (warmupWarning) warnings.push(warmupWarning);
     if (requests.assumed.isOpen)
       warnings.push(
