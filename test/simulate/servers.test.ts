@@ -59,6 +59,15 @@ test("Varnish revalidates a copy for as long as it keeps it, and calls that a mi
   expect([run.hits, ...originBytes]).toEqual([0, 100, 0, 100]);
 });
 
+test("the first step saves what any ideal cache does, and the next pays for fetching whole objects", () => {
+  const trace = logOf([0, 1, [2, { method: "POST" }]], { status: 206, rangeStart: 0, bytes: 10, totalSize: 100 });
+  expect(
+    ruleByRule(trace, { like: "nginx" })
+      .steps.slice(0, 2)
+      .map(({ byteSavings }) => byteSavings),
+  ).toEqual([0.5, -4]);
+});
+
 test("nginx counts whole blocks, headers included", () => {
   const peakOf = (bytes) => simulate(logOf([[0, { bytes }]]), { like: "nginx", size: "1MB" }).results[0].peakBytes;
   expect([1, 3400, 3700].map(peakOf)).toEqual([4096, 4096, 8192]);

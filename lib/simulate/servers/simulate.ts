@@ -1,14 +1,17 @@
+import { lowerBound } from "../../base/arrays.js";
 import { knownOptions } from "../../base/checks.js";
 import { InputError } from "../../base/errors.js";
 import { startTask } from "../../base/progress.js";
 import { Dictionary } from "../../trace/dictionary.js";
 import type { Trace } from "../../trace/trace.js";
 import { namedWindows } from "../../trace/windows.js";
+import { boundless } from "../cache.js";
+import { replay, type Counts } from "../replay.js";
 import { DEFAULT_SIZES, type Sizes } from "../setup.js";
 import type { SimulationResult } from "../simulate.js";
 import { SERVER_OPTIONS, type ServerOptions } from "./options.js";
 import { CODE, OUTCOMES, type Outcome } from "./outcomes.js";
-import type { Replayed } from "./replay.js";
+import { isGetIn, type Replayed } from "./replay.js";
 import { urlOf } from "./requests/labels.js";
 import {
   IGNORABLE,
@@ -162,6 +165,15 @@ function lifted(settings: ServerSettings, { ignoreHeaders = [], ...rules }: Part
   return withChange({ ...settings, sites: settings.sites.map(within), changes }, { rules });
 }
 
+/** The infinite cache of any other simulation, over the GET requests. */
+function idealCounts({ trace, demand, first }: ServerSetup): Counts {
+  const rows = Uint32Array.from(trace.object.keys()).filter(isGetIn(trace));
+  const gets = demand.subset(rows, new Uint32Array(demand.objects));
+  const [store, from] = [boundless(gets), lowerBound(rows, first)];
+  replay(store, undefined, 0, from);
+  return replay(store, gets, from, rows.length);
+}
+
 /**
  * The way from an ideal cache to a real one. What a rule costs depends on the rules before it.
  *
@@ -176,7 +188,7 @@ export function ruleByRule(trace: Trace, options: OneServerOptions): RuleSteps {
   const open = { minUses: 1, maxObjectSize: null };
   const lasting = { ...open, forceTtl: FOREVER };
   const unmarked = { ...lasting, ...ignoring(...IGNORABLE) };
-  const ideal = {
+  const lawless = {
     ...unmarked,
     zone: zones[0].name,
     valid: [{ status: "any" as const, seconds: FOREVER }],
@@ -195,8 +207,10 @@ export function ruleByRule(trace: Trace, options: OneServerOptions): RuleSteps {
     }).run(config.zones);
     return { rule, hitRatio, byteSavings };
   };
+  const ideal = idealCounts(setup);
   const steps = [
-    step("Ideal cache", lifted(endless, ideal)),
+    { rule: "Ideal cache", hitRatio: ideal.hitRatio, byteSavings: ideal.byteSavings },
+    step("Keys and ranges", lifted(endless, lawless)),
     step("Statuses and locations", lifted(endless, unmarked)),
     step(
       "private and no-store",
