@@ -29,6 +29,7 @@ export type { AccessOptions } from "./synth/access.js";
 export type { IndependentOptions } from "./synth/independent.js";
 export * as synth from "./synth/index.js";
 export type { P2pOptions } from "./synth/p2p.js";
+export type { SiteOptions } from "./synth/site.js";
 export type { WebOptions } from "./synth/web.js";
 export type { RenewingOptions } from "./synth/renewing.js";
 export type { ShotNoiseOptions } from "./synth/shot-noise.js";
@@ -124,6 +125,9 @@ export { ruleByRule, serverOutcomes, type RuleSteps, type ServerOutcomes } from 
 export type { ServerResult, ServerSimulateOptions } from "./simulate/servers/simulate.js";
 export { shuffleTrace, type ShuffleOptions } from "./trace/shuffle.js";
 export { idealPlacements, type IdealPlacementOptions, type IdealPlacementResult } from "./workload/placements.js";
+
+export { advise, type AdviseOptions } from "./advice/advise.js";
+export type { Action, AdviceResult } from "./advice/result.js";
 
 export type { Bars } from "./figures/bars.js";
 export type { Chart } from "./figures/chart.js";

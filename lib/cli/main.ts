@@ -3,6 +3,7 @@ import { Command, CommanderError } from "commander";
 import { InputError } from "../base/errors.js";
 import { packageVersion } from "../base/package.js";
 import { printable } from "../base/text.js";
+import { addAdvise } from "./advise.js";
 import { addCapture } from "./capture.js";
 import { addCompare } from "./compare.js";
 import { addCheck } from "./check.js";
@@ -55,6 +56,7 @@ const program = new Command("cachescope")
   .exitOverride();
 const analyses = [
   addReport,
+  addAdvise,
   addCheck,
   addInspect,
   addStats,

@@ -6,10 +6,10 @@ import { MODELS } from "../synth/models.js";
 import { library, toNumber, withExample } from "./options.js";
 
 function recipeFor(name: string): Recipe {
-  if (Object.hasOwn(MODELS, name)) return { model: name, options: {} };
   if (/\.json$/i.test(name) || datasetNames().includes(name)) return readRecipe(name);
+  if (Object.hasOwn(MODELS, name)) return { model: name, options: {} };
   throw new InputError(
-    `There is no model or recipe ${quote(name)}. Use ${listed([...Object.keys(MODELS), ...datasetNames()], "or")}, or a .json file.`,
+    `There is no model or recipe ${quote(name)}. Use ${listed([...new Set([...Object.keys(MODELS), ...datasetNames()])], "or")}, or a .json file.`,
   );
 }
 

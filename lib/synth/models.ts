@@ -5,6 +5,7 @@ import { P2P_PARAMETERS, p2p } from "./p2p.js";
 import type { Parameter, SynthOptions } from "./parameters.js";
 import { RENEWING_PARAMETERS, renewing } from "./renewing.js";
 import { SHOT_NOISE_PARAMETERS, shotNoise } from "./shot-noise.js";
+import { SITE_PARAMETERS, site } from "./site.js";
 import { WEB_PARAMETERS, web } from "./web.js";
 
 export interface Model {
@@ -29,4 +30,5 @@ export const MODELS: Record<string, Model> = {
   },
   p2p: { summary: "file sharing at sites of unequal size", parameters: P2P_PARAMETERS, generate: p2p },
   web: { summary: "a day at a busy web proxy", parameters: WEB_PARAMETERS, generate: web },
+  site: { summary: "a shop behind a badly set cache, with headers", parameters: SITE_PARAMETERS, generate: site },
 };

@@ -1,0 +1,181 @@
+import { groupRows } from "../base/arrays.js";
+import { knownOptions, numberIn } from "../base/checks.js";
+import { InputError } from "../base/errors.js";
+import { startTask } from "../base/progress.js";
+import { formatPercent, formatSeconds } from "../base/text.js";
+import { SERVER_OPTIONS, trafficOptions } from "../simulate/servers/options.js";
+import { CODE } from "../simulate/servers/outcomes.js";
+import { isGetIn } from "../simulate/servers/replay.js";
+import { ServerSetup } from "../simulate/servers/setup.js";
+import { requireColumn, type Trace } from "../trace/trace.js";
+import { groupingBy } from "../workload/groups.js";
+import { baselineOf, type BaselineOptions } from "./baseline.js";
+import { configOf } from "./config/config.js";
+import { recommend } from "./curves.js";
+import { Gains, type Prices } from "./gains.js";
+import { groupsOf } from "./groups.js";
+import { Log, Places } from "./log.js";
+import { CAUSES, causesOf, missesOf } from "./misses.js";
+import { sizeOf, type Found } from "./plan.js";
+import { proposeForCookies } from "./proposals/cookies.js";
+import { proposeLifetimes, type Target } from "./proposals/lifetimes.js";
+import { proposeForQueries } from "./proposals/query.js";
+import { Room, proposeInactive, proposeSize } from "./proposals/room.js";
+import { proposeSwitches } from "./proposals/switches.js";
+import type { AdviceResult, Ratios } from "./result.js";
+import { sampleOf } from "./sample.js";
+import { LEAST_REQUESTS, actionOf, summaryOf, unsupportedIn } from "./sentences.js";
+import { Simulator, ratiosOf, type Run } from "./simulator.js";
+
+/**
+ * Today's cache is described as for `simulate` with `like`, and has one `size`. Without `like` or `config` it is the
+ * server whose verdicts the log has, or else nginx.
+ */
+export interface AdviseOptions extends BaselineOptions, Prices {}
+
+const PRICES = ["pricePerGb", "pricePerMillion"] as const;
+export const ADVISE_OPTIONS = [
+  ...SERVER_OPTIONS.filter((name) => name !== "policy" && name !== "seed"),
+  "size",
+  ...PRICES,
+];
+/** Traffic changes with the hour, so a month's money from less than this is a guess. */
+const DAY = 86_400;
+
+/** Whether a trace has what `advise` needs: times, sizes and a GET request. */
+export function canAdvise(trace: Trace): boolean {
+  const isGet = isGetIn(trace);
+  return trace.time !== undefined && trace.bytes !== undefined && trace.object.some((_, row) => isGet(row));
+}
+
+function check(trace: Trace, options: AdviseOptions): void {
+  knownOptions("advise", options, ADVISE_OPTIONS);
+  numberIn("--price-per-gb", options.pricePerGb ?? 0, 0);
+  numberIn("--price-per-million", options.pricePerMillion ?? 0, 0);
+  requireColumn(trace, "time", "Advice");
+  requireColumn(trace, "bytes", "Advice");
+  if (!canAdvise(trace)) throw new InputError("Advice is about GET requests, and there are none.");
+}
+
+/** Every change that the log shows to be safe. Whether it is worth making is decided later. */
+function propose(log: Log, today: Run, tuner: Simulator): Found & { targets: Target[] } {
+  if (log.gets.length < LEAST_REQUESTS) return { proposals: [], rejected: [], targets: [] };
+  const lifetimes = proposeLifetimes(log);
+  const found = [proposeForQueries(log), proposeForCookies(log), lifetimes];
+  const proposals = [...found.flatMap((some) => some.proposals), ...proposeSwitches(log, today, tuner.sites)];
+  const room = (): Room =>
+    new Room(
+      tuner,
+      log.settings,
+      proposals.filter(({ mustAdd }) => !mustAdd),
+    );
+  const inactive = proposeInactive(room(), log.settings, log.span);
+  if (inactive) proposals.push(inactive);
+  const size = proposeSize(room(), log.settings);
+  if (size) proposals.push(size);
+  return { proposals, rejected: found.flatMap(({ rejected }) => rejected), targets: lifetimes.targets };
+}
+
+/** The rows of each cause, by its code. */
+function rowsByCause(rows: Uint32Array, causes: Uint8Array): Uint32Array[] {
+  const grouped = groupRows(
+    rows.map((row) => causes[row]),
+    CAUSES.length,
+  );
+  return CAUSES.map((_, code) =>
+    grouped.rows.subarray(grouped.starts[code], grouped.starts[code + 1]).map((at) => rows[at]),
+  );
+}
+
+/**
+ * Why a cache misses, and what to change: each action with its simulated gain, its evidence and its risk, and all of
+ * them as configuration. Read the log with `methods: "all"`.
+ *
+ * @example advise(dataset("site", { requests: 5000 })).actions.map(({ sentence }) => sentence)
+ */
+export function advise(trace: Trace, options: AdviseOptions = {}): AdviceResult {
+  check(trace, options);
+  const task = startTask("Looking for advice");
+  try {
+    return search(trace, options, (share) => task.update(share));
+  } finally {
+    task.finish();
+  }
+}
+
+function search(trace: Trace, options: AdviseOptions, progress: (share: number) => void): AdviceResult {
+  // Today's cache, and how well it matches the log.
+  const places = new Places(trace);
+  const { settings, description } = baselineOf(trace, sampleOf(trace, places), options);
+  const { fetchTime, timeIs, headerBytes, assume, warmup } = options;
+  const setup = new ServerSetup(trace, { config: settings, fetchTime, timeIs, headerBytes, assume, warmup });
+  // A first replay finds out whether the real cache was already warm.
+  if (trace.cacheStatus) setup.replay(settings.zones);
+  const log = new Log(trace, places, settings, setup.requests.options);
+  const [like, traffic, from] = [settings.like, trafficOptions(options), log.time[setup.first]];
+  const whole = new Simulator({ trace: log.trace, rate: 1 }, like, traffic, from);
+  const sample = sampleOf(log.trace, places);
+  const tuner = sample.rate === 1 ? whole : new Simulator(sample, like, traffic, from);
+  const gains = new Gains(log, whole, options);
+  const before = gains.run([]);
+  const simulated = ratiosOf(gains.measure([]).whole);
+  const agreement = setup.run(settings.zones, undefined, undefined, before).agreement ?? null;
+  progress(0.2);
+
+  // What to change.
+  const { proposals, rejected, targets } = propose(log, before, tuner);
+  progress(0.4);
+  const chosen = gains.choose(proposals, rejected);
+  const taken = chosen.map(({ proposal }) => proposal);
+  const together = gains.between([], taken);
+  const after = taken.length > 0 ? gains.run(taken) : before;
+  progress(0.8);
+
+  // Why it misses. The log's own verdicts need no warm-up, unless one is asked for.
+  const rows = warmup === undefined ? log.gets : whole.counted;
+  const harmless = proposals.filter(({ kind }) => kind === "drop-query" || kind === "sort-query");
+  const causes = causesOf(log, before, agreement !== null, harmless);
+  const byCause = rowsByCause(rows, causes);
+  const bytesIn = (some: Uint32Array): number => some.reduce((sum, row) => sum + log.bytes[row], 0);
+  const [requests, bytes] = [rows.length, bytesIn(rows)];
+  const shareOf = (some: Uint32Array): Ratios => ({
+    hitRatio: some.length / requests,
+    byteSavings: bytes && bytesIn(some) / bytes,
+  });
+  const [now, first] = [agreement === null ? simulated : shareOf(byCause[CODE.hit]), shareOf(byCause[CODE.first])];
+  const ceiling = {
+    hitRatio: (requests - byCause[CODE.first].length) / requests,
+    byteSavings: Math.max(now.byteSavings, bytes && 1 - first.byteSavings),
+  };
+  const reachable = {
+    hitRatio: Math.min(ceiling.hitRatio, now.hitRatio + together.hitRatioGain),
+    byteSavings: Math.min(ceiling.byteSavings, now.byteSavings + together.byteSavingsGain),
+  };
+  const groupings = { folder: groupingBy(trace, "folder"), url: groupingBy(trace, "object") };
+
+  const source = agreement === null ? ("simulation" as const) : ("log" as const);
+  const today = { ...now, source, agreement, size: sizeOf(settings.zones), description };
+  const main = { like, requests, bytes, today, reachable, ceiling, actions: chosen.map(actionOf) };
+  const isBrief = together.moneyPerMonth !== null && log.span < 0.9 * DAY;
+  const assumed = setup.assumptions();
+  const sampled = `The log is long, so settings were tried and curves drawn on ${formatPercent(sample.rate)} of its paths, chosen by hash. Misses and gains are from all of it.`;
+  return {
+    input: trace.input,
+    warnings: [
+      ...setup.warnings(),
+      ...(isBrief ? [`Money a month is scaled up from only ${formatSeconds(log.span)} of traffic.`] : []),
+    ],
+    summary: summaryOf(main),
+    ...main,
+    together,
+    misses: missesOf(log, byCause, groupings.folder, groupings.url),
+    ...recommend({ log, simulator: tuner, actions: taken, reachable, ceiling, targets }),
+    groups: groupsOf(log, groupings, { rows, causes, before, after }),
+    ...configOf(settings, taken),
+    rejected,
+    unsupported: unsupportedIn(log, main),
+    assumptions: [...assumed.assumptions, ...(sample.rate < 1 ? [sampled] : [])],
+    logFormat: assumed.logFormat,
+    sampleRate: sample.rate,
+  };
+}

@@ -1,0 +1,162 @@
+/** What changes gain, in each half of the log, and which of them are worth making. */
+import { formatPercent, printable } from "../base/text.js";
+import type { Log } from "./log.js";
+import { settingsWith, type Found, type Proposal } from "./plan.js";
+import { MOST_STALE, MOST_STALE_IN_FOLDER } from "./proposals/lifetimes.js";
+import type { Gain, Range } from "./result.js";
+import { ratiosOf, type Run, type Simulator, type Tally } from "./simulator.js";
+
+export interface Prices {
+  /** What a gigabyte (10^9 bytes) from the origin costs, in any currency. */
+  pricePerGb?: number;
+  /** What a million requests to the origin cost. */
+  pricePerMillion?: number;
+}
+
+/** The least gain that is worth a change. The second half must confirm half of it. */
+const WORTHWHILE = { hitRatio: 0.005, byteSavings: 0.01 };
+/** Fewer requests than this can be chance. */
+const LEAST_REQUESTS = 10;
+const MONTH = 30 * 86_400;
+
+interface Measure {
+  halves: Tally[];
+  whole: Tally;
+  staleByFolder: Uint32Array;
+}
+
+export interface Chosen {
+  proposal: Proposal;
+  gain: Gain;
+  needsOthers: boolean;
+}
+
+function sumOf([first, second]: Tally[]): Tally {
+  const keys = Object.keys(first) as (keyof Tally)[];
+  return keys.reduce((sum, key) => ({ ...sum, [key]: first[key] + second[key] }), first);
+}
+
+function change(key: keyof typeof WORTHWHILE, before: Tally, after: Tally): number {
+  return ratiosOf(after)[key] - ratiosOf(before)[key];
+}
+
+function isWorthwhile(before: Measure, after: Measure): boolean {
+  const paysIn = (half: number, key: keyof typeof WORTHWHILE): boolean => {
+    const [old, changed] = [before.halves[half], after.halves[half]];
+    const requests = Math.max(changed.hits - old.hits, old.originRequests - changed.originRequests);
+    return requests >= LEAST_REQUESTS && change(key, old, changed) >= WORTHWHILE[key] / (half + 1);
+  };
+  const pays = (key: keyof typeof WORTHWHILE): boolean => paysIn(0, key) && paysIn(1, key);
+  return pays("hitRatio") || (pays("byteSavings") && change("hitRatio", before.whole, after.whole) >= 0);
+}
+
+export class Gains {
+  private readonly measures = new Map<string, Measure>();
+  private readonly halves: Uint32Array[];
+  private readonly ids = new Map<Proposal, number>();
+  private last?: { name: string; run: Run };
+
+  constructor(
+    private readonly log: Log,
+    private readonly simulator: Simulator,
+    private readonly prices: Prices,
+  ) {
+    const { counted } = simulator;
+    this.halves = [counted.subarray(0, counted.length >> 1), counted.subarray(counted.length >> 1)];
+  }
+
+  run(proposals: readonly Proposal[]): Run {
+    const name = this.nameOf(proposals);
+    if (this.last?.name !== name) {
+      const hasShield = proposals.some(({ kind }) => kind === "shield");
+      this.last = { name, run: this.simulator.run(settingsWith(this.log.settings, proposals), hasShield) };
+    }
+    return this.last.run;
+  }
+
+  measure(proposals: readonly Proposal[]): Measure {
+    const name = this.nameOf(proposals);
+    const known = this.measures.get(name);
+    if (known) return known;
+    const { simulator, log } = this;
+    const run = this.run(proposals);
+    const halves = this.halves.map((rows) => simulator.tally(run, rows));
+    const measure = { halves, whole: sumOf(halves), staleByFolder: new Uint32Array(log.places.folderNames.count) };
+    if (measure.whole.stale > 0)
+      for (const row of simulator.counted) if (simulator.isStale(run, row)) measure.staleByFolder[log.folderAt(row)]++;
+    this.measures.set(name, measure);
+    return measure;
+  }
+
+  /** What a cache with the changes `after` gains over one with those `before`. */
+  between(before: readonly Proposal[], after: readonly Proposal[]): Gain {
+    const [old, changed] = [this.measure(before), this.measure(after)];
+    const rangeOf = (key: keyof typeof WORTHWHILE): Range => {
+      const gains = old.halves.map((half, at) => change(key, half, changed.halves[at]));
+      return [Math.min(...gains), Math.max(...gains)];
+    };
+    return {
+      hitRatioGain: change("hitRatio", old.whole, changed.whole),
+      byteSavingsGain: change("byteSavings", old.whole, changed.whole),
+      hitRatioGainRange: rangeOf("hitRatio"),
+      byteSavingsGainRange: rangeOf("byteSavings"),
+      staleShareGain: this.log.showsChanges ? (changed.whole.stale - old.whole.stale) / old.whole.requests : null,
+      moneyPerMonth: this.money(old.whole, changed.whole),
+    };
+  }
+
+  /** The proposals that pay in the first half and again in the second, alone or beside the others. Best first. */
+  choose(proposals: readonly Proposal[], rejected: Found["rejected"]): Chosen[] {
+    const paysAlone = (proposal: Proposal): boolean => isWorthwhile(this.measure([]), this.measure([proposal]));
+    const without = (all: readonly Proposal[], one: Proposal): Proposal[] => all.filter((other) => other !== one);
+    let kept = [...proposals];
+    // Those with a price are weighed first, so that they cannot crowd out a plainer change with the same effect.
+    for (const proposal of [...proposals].sort((a, b) => Number(b.mustAdd ?? 0) - Number(a.mustAdd ?? 0))) {
+      const others = without(kept, proposal);
+      const adds = (): boolean => isWorthwhile(this.measure(others), this.measure(kept));
+      const pays = proposal.mustAdd ? adds() : paysAlone(proposal) || adds();
+      const reason = pays && proposal.mayServeStale && (this.tooStale([], [proposal]) ?? this.tooStale(others, kept));
+      if (reason) rejected.push({ kind: proposal.kind, target: proposal.target, reason });
+      if (!pays || reason) kept = others;
+    }
+    const chosen = kept.map((proposal) => {
+      const needsOthers = !paysAlone(proposal);
+      const gain = needsOthers ? this.between(without(kept, proposal), kept) : this.between([], [proposal]);
+      return { proposal, gain, needsOthers };
+    });
+    const useful = chosen.filter(({ gain }) => gain.hitRatioGain > 0 || gain.byteSavingsGain > 0);
+    return useful.sort((a, b) => b.gain.hitRatioGain - a.gain.hitRatioGain);
+  }
+
+  private tooStale(before: readonly Proposal[], after: readonly Proposal[]): string | undefined {
+    const [old, changed] = [this.measure(before), this.measure(after)];
+    const share = (changed.whole.stale - old.whole.stale) / old.whole.requests;
+    if (share > MOST_STALE) return `Another ${formatPercent(share)} of all replies would be outdated.`;
+    const requests = new Uint32Array(old.staleByFolder.length);
+    for (const row of this.simulator.counted) requests[this.log.folderAt(row)]++;
+    const shareIn = (folder: number): number =>
+      (changed.staleByFolder[folder] - old.staleByFolder[folder]) / requests[folder];
+    const worst = requests.findIndex((count, folder) => count >= 20 && shareIn(folder) > MOST_STALE_IN_FOLDER);
+    if (worst < 0) return undefined;
+    const name = printable(this.log.places.folderNames.get(worst), 60);
+    return `Another ${formatPercent(shareIn(worst))} of the replies under ${name} would be outdated.`;
+  }
+
+  private money(before: Tally, after: Tally): number | null {
+    const { pricePerGb, pricePerMillion } = this.prices;
+    const { counted } = this.simulator;
+    const seconds = this.log.time[counted[counted.length - 1]] - this.log.time[counted[0]];
+    if ((pricePerGb ?? pricePerMillion) === undefined || seconds === 0) return null;
+    const forBytes = ((before.originBytes - after.originBytes) / 1e9) * (pricePerGb ?? 0);
+    const forRequests = ((before.originRequests - after.originRequests) / 1e6) * (pricePerMillion ?? 0);
+    return ((forBytes + forRequests) * MONTH) / seconds;
+  }
+
+  private nameOf(proposals: readonly Proposal[]): string {
+    for (const proposal of proposals) if (!this.ids.has(proposal)) this.ids.set(proposal, this.ids.size);
+    return proposals
+      .map((proposal) => this.ids.get(proposal))
+      .sort()
+      .join();
+  }
+}

@@ -1,0 +1,37 @@
+/** A part of a long log, on which many settings can be tried quickly. */
+import { mix32 } from "../base/random.js";
+import { takeRenumbered } from "../trace/renumber.js";
+import type { Trace } from "../trace/trace.js";
+import { rowsWhere, type Places } from "./log.js";
+
+/** Logs with more requests than this are sampled down to about as many. */
+export const SAMPLE_REQUESTS = 100_000;
+const SALTS = 16;
+
+export interface Sample {
+  trace: Trace;
+  /** The share of paths that it has. */
+  rate: number;
+}
+
+/**
+ * All the requests for some paths, chosen by hash, so that each keeps its own repeats and queries. A sample that drew
+ * too many or too few of the busiest paths would mislead, so of several hashes, that with the most typical total wins.
+ */
+export function sampleOf(trace: Trace, { paths, pathCount }: Places, wanted = SAMPLE_REQUESTS): Sample {
+  if (trace.length <= 1.5 * wanted) return { trace, rate: 1 };
+  const rate = wanted / trace.length;
+  const requests = new Uint32Array(pathCount);
+  for (const object of trace.object) requests[paths[object]]++;
+  const isChosen = (path: number, salt: number): boolean => mix32(mix32(path) + salt) >>> 0 < rate * 2 ** 32;
+  const errors = Array.from({ length: SALTS }, (_, salt) => {
+    const total = requests.reduce((sum, count, path) => (isChosen(path, salt) ? sum + count : sum), 0);
+    return Math.abs(total / wanted - 1);
+  });
+  const least = Math.min(...errors);
+  // A log of a few busy paths has no typical part.
+  if (least > 0.5) return { trace, rate: 1 };
+  const salt = errors.indexOf(least);
+  const rows = rowsWhere(trace.length, (row) => isChosen(paths[trace.object[row]], salt));
+  return { trace: takeRenumbered(trace, rows), rate };
+}
