@@ -9,7 +9,7 @@ async function run(files: string[], flags: LikeFlags & AdviseOptions): Promise<v
     await Promise.all([
       import("../advice/advise.js"),
       import("./like.js"),
-      import("./advice-text.js"),
+      import("../advice/text.js"),
       import("./analyse.js"),
     ]);
   const { traceFromRows } = await import("../trace/requests.js");

@@ -1,4 +1,6 @@
 // How each kind of result is shown. To show a new kind, add a line to VIEWS.
+import type { AdviceResult } from "../advice/result.js";
+import { actionTable, adviceText } from "../advice/text.js";
 import { listed } from "../base/text.js";
 import type { CaptureResult } from "../engines/capture.js";
 import type { SqlResult } from "../engines/sql/sql.js";
@@ -143,6 +145,7 @@ const VIEWS: View[] = [
       result.groups?.length ? figures.groups(result) : result.windows.length > 1 && figures.cacheability(result),
     data: tables.cacheability,
   }),
+  view<AdviceResult>({ keys: ["misses", "actions", "reachable"], parts: adviceText, data: actionTable }),
   view<CheckResult>({ keys: ["anomalies", "unchecked"], parts: checkFindings, data: tables.anomalies }),
   view<TimescaleResult>({
     keys: ["spanHours", "cutoffHours"],

@@ -1,6 +1,6 @@
-/** Advice for the terminal. */
-import type { AdviceResult } from "../advice/result.js";
-import { formatMoney, formatPoints } from "../advice/sentences.js";
+/** Advice for the terminal and for notebooks. */
+import type { AdviceResult } from "./result.js";
+import { formatMoney, formatPoints } from "./sentences.js";
 import { formatPercent, printable } from "../base/text.js";
 import { column, tableOf, type Table } from "../tables/table.js";
 
