@@ -12,7 +12,7 @@ import { machineMemory, parseMemory } from "./memory.js";
 import { reduceOnDisk, type DiskJob } from "./on-disk.js";
 import type { SparkOptions } from "./spark/driver.js";
 import { Keyer, type Keying } from "./stages/keyed-rows.js";
-import { resultOf, surveyWarnings } from "./stages/survey.js";
+import { resultOf, overviewWarnings } from "./stages/overview.js";
 import { WindowSums } from "./stages/window-sums.js";
 
 const DEFAULT_MEMORY = 2e9;
@@ -91,8 +91,8 @@ export async function cacheabilityOfFiles(
   const sums = new WindowSums();
   const result =
     state === undefined
-      ? await reduceOnDisk(job, sums.addObject).then(({ input, survey }) =>
-          resultOf(input, survey, keying, sums.rows()),
+      ? await reduceOnDisk(job, sums.addObject).then(({ input, overview }) =>
+          resultOf(input, overview, keying, sums.rows()),
         )
       : await withFilesHeld(job.sources, () => incrementalStats(job, readOptionsIn(options), state));
   for (const warnings of [result.warnings, result.input.warnings]) warnings.push(...job.warnings);
@@ -118,10 +118,10 @@ export async function popularityOfFiles(
   const settings = fitSettings(options);
   const job = await diskJob(inputs, options, { window: "all", identity, tz: "UTC" });
   const times = new Map<number, number>();
-  const { input, survey } = await reduceOnDisk(job, (_, requests) =>
+  const { input, overview } = await reduceOnDisk(job, (_, requests) =>
     times.set(requests, (times.get(requests) ?? 0) + 1),
   );
   input.warnings.push(...job.warnings);
-  const about = { input, identity, warnings: surveyWarnings(input, survey, { identity }) };
-  return popularityOfCounts(Tally.from(times), settings, about, survey.run.latest - survey.run.earliest);
+  const about = { input, identity, warnings: overviewWarnings(input, overview, { identity }) };
+  return popularityOfCounts(Tally.from(times), settings, about, overview.run.latest - overview.run.earliest);
 }

@@ -15,24 +15,24 @@ import type { CacheabilityResult } from "../workload/cacheability.js";
 import { reduceOnDisk, type DiskJob } from "./on-disk.js";
 import { readOpenBatches } from "./read-batches.js";
 import { FIELD, Keyer, widthFor } from "./stages/keyed-rows.js";
-import { joinSurveys, resultOf, surveyOf, type Survey } from "./stages/survey.js";
-import { WindowSums, type WindowRow } from "./stages/window-sums.js";
+import { joinOverviews, resultOf, overviewOf, type Overview } from "./stages/overview.js";
+import { WindowSums, type WindowTotals } from "./stages/window-sums.js";
 
 /** Raise it whenever the state's shape or meaning changes. An older state is then left unused. */
 const STATE_VERSION = 2;
 
 /** What is known of one source, under the name that it had. */
-interface Known {
+interface ExaminedSource {
   name: string;
   input: InputAccount;
   /** Each file in it that has requests, with a digest of those in each window. */
-  files: { name: string; survey: Survey; digests: Record<string, string> }[];
+  files: { name: string; overview: Overview; digests: Record<string, string> }[];
 }
 
 interface State {
   /** By stamp. */
-  sources: Record<string, Known>;
-  windows: Record<string, { digest: string; row: WindowRow }>;
+  sources: Record<string, ExaminedSource>;
+  windows: Record<string, { digest: string; row: WindowTotals }>;
 }
 
 export interface Reuse {
@@ -55,15 +55,15 @@ function stampOf({ name, file, company, whyNoLog }: Source): string {
   return `${ino || name} ${size} ${mtimeNs} ${company} ${whyNoLog} ${partitions.join("/")}`;
 }
 
-async function examine(source: Source, { settings, keying }: DiskJob): Promise<Known> {
+async function examine(source: Source, { settings, keying }: DiskJob): Promise<ExaminedSource> {
   const keyer = new Keyer(keying);
   const width = widthFor(keying.identity);
-  const files: { name: string; survey?: Survey; sums: Map<number, Int32Array> }[] = [];
+  const files: { name: string; overview?: Overview; sums: Map<number, Int32Array> }[] = [];
   const input = await readOpenBatches([source], settings, (batch, name) => {
     if (batch.length === 0) return;
     if (files.at(-1)?.name !== name) files.push({ name, sums: new Map() });
     const file = files[files.length - 1];
-    file.survey = joinSurveys(file.survey, surveyOf(batch));
+    file.overview = joinOverviews(file.overview, overviewOf(batch));
     const { names, numbers } = keyer.key(batch, 0, 0);
     const words = new Int32Array(numbers.buffer);
     let [window, sum]: [number, Int32Array] = [NaN, words];
@@ -89,20 +89,24 @@ async function examine(source: Source, { settings, keying }: DiskJob): Promise<K
   return {
     name: source.name,
     input,
-    files: files.map(({ name, survey, sums }) => ({ name, survey: survey as Survey, digests: digestsOf(sums) })),
+    files: files.map(({ name, overview, sums }) => ({
+      name,
+      overview: overview as Overview,
+      digests: digestsOf(sums),
+    })),
   };
 }
 
 /** The same knowledge of a file that has been renamed. Its name begins every text that has it. */
-function renamed(known: Known, name: string): Known {
-  if (known.name === name) return known;
+function renamed(examined: ExaminedSource, name: string): ExaminedSource {
+  if (examined.name === name) return examined;
   const rename = (key: string, value: unknown): unknown => {
-    if (key === "warnings") return (value as string[]).map((text) => text.replace(known.name, () => name));
+    if (key === "warnings") return (value as string[]).map((text) => text.replace(examined.name, () => name));
     return (key === "file" || key === "name") && typeof value === "string"
-      ? name + value.slice(known.name.length)
+      ? name + value.slice(examined.name.length)
       : value;
   };
-  return JSON.parse(JSON.stringify(known), rename);
+  return JSON.parse(JSON.stringify(examined), rename);
 }
 
 async function load(path: string): Promise<State> {
@@ -139,21 +143,21 @@ export async function incrementalStats(
   for (const source of sources) {
     const stamp = stampOf(source);
     if (!before.sources[stamp]) read.add(source);
-    const known = (state.sources[stamp] = before.sources[stamp]
+    const examined = (state.sources[stamp] = before.sources[stamp]
       ? renamed(before.sources[stamp], source.name)
       : await examine(source, job));
-    accounts.push(known.input);
-    files.push(...known.files.map((file) => ({ ...file, source })));
+    accounts.push(examined.input);
+    files.push(...examined.files.map((file) => ({ ...file, source })));
   }
   const input = closeAccount(mergeAccounts(accounts));
-  const placings = placeFiles(files.map(({ survey }) => survey.run));
+  const placings = placeFiles(files.map(({ overview }) => overview.run));
   const placed = files.map((file, index) => ({ ...file, ...placings[index] }));
   const twins = new Map<string, string>();
   const digests = new Map<string, string>();
-  for (const { name, survey, digests: own, step } of [...placed].sort((a, b) => a.first - b.first)) {
-    checkMergeable({ name: files[0].name, ...files[0].survey }, { name, ...survey });
+  for (const { name, overview, digests: own, step } of [...placed].sort((a, b) => a.first - b.first)) {
+    checkMergeable({ name: files[0].name, ...files[0].overview }, { name, ...overview });
     const twin = twins.get(JSON.stringify(own));
-    if (twin && survey.hasTimes) input.warnings.push(copyWarning(name, twin));
+    if (twin && overview.hasTimes) input.warnings.push(copyWarning(name, twin));
     twins.set(JSON.stringify(own), twin ?? name);
     for (const [window, digest] of Object.entries(own))
       digests.set(window, sha(`${digests.get(window) ?? ""} ${step} ${digest}`));
@@ -180,11 +184,11 @@ export async function incrementalStats(
   for (const row of rows) state.windows[row[0]] = { digest: digests.get(String(row[0])) as string, row };
   const text = JSON.stringify(state);
   await writeFileWhole(path, [`${sha(text)}\n${text}\n`]);
-  const survey = files.map((file) => file.survey).reduce(joinSurveys);
+  const overview = files.map((file) => file.overview).reduce(joinOverviews);
   const reuse = {
     filesRead: new Set([...read, ...needed]).size,
     windowsComputed: changed.size,
     windowsReused: digests.size - changed.size,
   };
-  return { ...resultOf(input, survey, keying, rows), reuse };
+  return { ...resultOf(input, overview, keying, rows), reuse };
 }

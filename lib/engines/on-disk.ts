@@ -11,7 +11,7 @@ import { readBatches } from "./read-batches.js";
 import { Keyer, widthFor, type Keying } from "./stages/keyed-rows.js";
 import { ObjectReducer, type Visitor } from "./stages/object-reducer.js";
 import { Spill } from "./stages/spill.js";
-import { joinSurveys, surveyOf, type Survey } from "./stages/survey.js";
+import { joinOverviews, overviewOf, type Overview } from "./stages/overview.js";
 
 /** What Node and the pages of the spill take, and what each thread that parses adds. */
 const [FIXED_BYTES, THREAD_BYTES] = [200e6, 150e6];
@@ -33,7 +33,7 @@ export interface DiskJob {
 }
 
 /** Visits every object of every window, in bounded memory, by way of temporary files. */
-export async function reduceOnDisk(job: DiskJob, visit: Visitor): Promise<{ input: InputAccount; survey: Survey }> {
+export async function reduceOnDisk(job: DiskJob, visit: Visitor): Promise<{ input: InputAccount; overview: Overview }> {
   const { sources, settings, keying, memory, wants } = job;
   if (memory < LEAST_MEMORY)
     throw new InputError(`--memory must be at least ${formatBytes(LEAST_MEMORY)}, most of which Node itself takes.`);
@@ -43,14 +43,14 @@ export async function reduceOnDisk(job: DiskJob, visit: Visitor): Promise<{ inpu
   const task = startTask("Counting");
   try {
     const spill = new Spill(join(folder.path, "rows"), widthFor(keying.identity));
-    const files: Survey[] = [];
+    const files: Overview[] = [];
     let current: string | undefined;
     const input = await readBatches(sources, withThreads(settings, threads), (batch, file) => {
       if (batch.length === 0) return;
       const part = file === current ? files.length - 1 : files.length;
       current = file;
       spill.add(keyer.key(batch, part, files[part]?.run.rows ?? 0), wants);
-      files[part] = joinSurveys(files[part], surveyOf(batch));
+      files[part] = joinOverviews(files[part], overviewOf(batch));
     });
     const placings = job.placings ?? placeFiles(files.map(({ run }) => run));
     const budget = job.reducerBytes ?? (memory - FIXED_BYTES - THREAD_BYTES * (threads - 1)) / HEADROOM;
@@ -60,7 +60,7 @@ export async function reduceOnDisk(job: DiskJob, visit: Visitor): Promise<{ inpu
       visit,
       (share) => task.update(share),
     );
-    return { input, survey: files.reduce(joinSurveys) };
+    return { input, overview: files.reduce(joinOverviews) };
   } finally {
     task.finish();
     folder.remove();

@@ -125,8 +125,8 @@ export abstract class Flow implements FlowRecord {
     this.clientSide ^= 1;
   }
 
-  /** Lets time pass, and says whether the flow has ended by itself. In a hurry, it waits for no stragglers. */
-  abstract tick(now: number, inHurry?: boolean): boolean;
+  /** Lets time pass, and says whether the flow has ended by itself. If the table needs room, it waits for no stragglers. */
+  abstract tick(now: number, needsRoom?: boolean): boolean;
   /** Puts out the flow's remaining records. */
   abstract close(): void;
 }

@@ -84,7 +84,7 @@ export abstract class MessageReader implements StreamReader {
   /** A first line that is not HTTP. */
   protected abstract onGarbage(): void;
   /** Whether a head that starts in this segment can be read yet. */
-  protected abstract isReady(segment: Segment, insists: boolean): boolean;
+  protected abstract isReady(segment: Segment, cannotWait: boolean): boolean;
   /** An offset at which a body whose end was lost must have been over. */
   protected abstract lastEnd(from: number): number;
 
@@ -105,7 +105,7 @@ export abstract class MessageReader implements StreamReader {
     if (this.state === "head" && stream.high >= this.skipFrom + this.skipLength) this.endBody(stream.high);
   }
 
-  read(segment: Segment, at: number, insists: boolean): boolean {
+  read(segment: Segment, at: number, cannotWait: boolean): boolean {
     const { stream, context } = this;
     const { data, end } = segment;
     const isHead = this.state === "head";
@@ -115,7 +115,7 @@ export abstract class MessageReader implements StreamReader {
         return true;
       }
       if (this.body) this.endBody(stream.wanted);
-      if (!this.isReady(segment, insists)) return false;
+      if (!this.isReady(segment, cannotWait)) return false;
       this.place = { offset: stream.wanted, ack: segment.ack, time: segment.time };
     }
     // A head is read up to its first line's end, which shows whether it is one, and then up to an empty line.

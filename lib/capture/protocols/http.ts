@@ -141,9 +141,9 @@ class RequestReader extends SessionReader {
   }
 
   /** What follows a CONNECT or an upgrade is HTTP only if the server refuses. */
-  protected override isReady(_: Segment, insists: boolean): boolean {
+  protected override isReady(_: Segment, cannotWait: boolean): boolean {
     const last = this.session.waiting.at(-1);
-    return insists || !last || !(last.words[0] === "CONNECT" || last.headers.has("upgrade"));
+    return cannotWait || !last || !(last.words[0] === "CONNECT" || last.headers.has("upgrade"));
   }
 
   protected override onBody(): void {}
@@ -159,12 +159,12 @@ class ReplyReader extends SessionReader {
   private interim: PlacedHead | undefined = undefined;
 
   /** A capture can hold a reply before its request, without which a HEAD's length would be taken for a body. */
-  protected override isReady({ ack }: Segment, insists: boolean): boolean {
+  protected override isReady({ ack }: Segment, cannotWait: boolean): boolean {
     const { fromClient } = this.session.connection;
     const isUnread = ack > fromClient.high || (fromClient.isHolding && ack > fromClient.wanted);
     if (this.session.waiting.length > 0 || !isUnread || fromClient.wanted === Infinity) return true;
-    if (insists) fromClient.drain(true);
-    return insists;
+    if (cannotWait) fromClient.drain(true);
+    return cannotWait;
   }
 
   protected override onHead(reply: PlacedHead): Framing {

@@ -49,17 +49,17 @@ class SocksReader implements StreamReader {
   constructor(
     private readonly stream: Stream,
     private readonly messageAt: typeof clientMessage,
-    /** Called when this side is done. It must hand the connection on if `insists`. */
-    private readonly onDone: (insists: boolean) => void,
+    /** Called when this side is done. It must hand the connection on if `cannotWait`. */
+    private readonly onDone: (cannotWait: boolean) => void,
   ) {
     stream.reader = this;
   }
 
-  read({ data, end }: Segment, at: number, insists: boolean): boolean {
+  read({ data, end }: Segment, at: number, cannotWait: boolean): boolean {
     if (this.isDone) {
       // A client may send its data before the proxy has answered.
-      if (insists) this.onDone(true);
-      return insists;
+      if (cannotWait) this.onDone(true);
+      return cannotWait;
     }
     const message = this.messageAt(data.subarray(at, end), this.isFirst);
     const isKnown = message !== undefined && message.length > 0;
@@ -84,10 +84,10 @@ class SocksReader implements StreamReader {
 
 /** Steps over the talk with a SOCKS proxy, after which `reidentify` takes the connection back. */
 export function followSocks(connection: Connection, reidentify: (connection: Connection) => void): void {
-  const onDone = (insists: boolean): void => {
+  const onDone = (cannotWait: boolean): void => {
     const isOpen = client.isDone && server.isDone;
-    if (isOpen && !insists) connection.protocol = "SOCKS";
-    if (isOpen || insists) reidentify(connection);
+    if (isOpen && !cannotWait) connection.protocol = "SOCKS";
+    if (isOpen || cannotWait) reidentify(connection);
   };
   const client = new SocksReader(connection.fromClient, clientMessage, onDone);
   const server = new SocksReader(connection.fromServer, serverMessage, onDone);

@@ -22,9 +22,9 @@ export interface Segment {
 export interface StreamReader {
   /**
    * Reads from `segment.data[at]`, which is the stream's `wanted`, and moves `wanted` on, perhaps far past
-   * the segment. It may return false to be asked again later, unless the stream `insists`.
+   * the segment. It may return false to be asked again later, unless the stream `cannotWait` for more.
    */
-  read(segment: Segment, at: number, insists: boolean): boolean;
+  read(segment: Segment, at: number, cannotWait: boolean): boolean;
   /** The byte at `wanted` will never come. The stream now searches. */
   lose(): void;
   /** While the stream searches, whether reading can start with this segment. */
@@ -119,9 +119,9 @@ export class Stream {
     this.drain(isFull && this.heldBytes > 2 * LIMITS.heldBytes);
   }
 
-  /** Hands over what is held, as far as the first hole or, if it `insists`, across all. */
-  drain(insists: boolean): void {
-    for (let segment; (segment = this.held?.[0]) && this.deliver(segment, insists);) {
+  /** Hands over what is held, as far as the first hole or, if it `cannotWait`, across all. */
+  drain(cannotWait: boolean): void {
+    for (let segment; (segment = this.held?.[0]) && this.deliver(segment, cannotWait);) {
       this.charge(-segment.data.length - SEGMENT_BYTES);
       if (this.held?.shift() && this.held.length === 0) this.held = undefined;
     }
@@ -150,7 +150,7 @@ export class Stream {
   }
 
   /** Says whether the segment is done with. */
-  private deliver(segment: Segment, insists: boolean): boolean {
+  private deliver(segment: Segment, cannotWait: boolean): boolean {
     const { offset, start, end } = segment;
     for (;;) {
       if (this.isSearching) {
@@ -159,9 +159,9 @@ export class Stream {
         this.wanted = offset;
       }
       if (this.wanted >= offset + segment.length) return true;
-      if (this.wanted < offset && !insists) return false;
+      if (this.wanted < offset && !cannotWait) return false;
       if (this.wanted < offset || this.wanted >= offset + end - start) this.lose();
-      else if (!this.reader.read(segment, start + this.wanted - offset, insists)) return false;
+      else if (!this.reader.read(segment, start + this.wanted - offset, cannotWait)) return false;
     }
   }
 

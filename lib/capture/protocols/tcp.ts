@@ -89,13 +89,13 @@ export class Connection extends Flow {
     if (opposite.isHolding) opposite.drain(false);
   }
 
-  override tick(now: number, inHurry = false): boolean {
+  override tick(now: number, needsRoom = false): boolean {
     const { fromClient, fromServer } = this;
     fromClient.tick(now);
     fromServer.tick(now);
     const hasEnded =
       this.isReset || (fromClient.acked >= fromClient.finOffset && fromServer.acked >= fromServer.finOffset);
-    return hasEnded && (inHurry || now - this.endTime > LINGER);
+    return hasEnded && (needsRoom || now - this.endTime > LINGER);
   }
 
   override close(): void {

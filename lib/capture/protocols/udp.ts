@@ -62,8 +62,8 @@ export class UdpFlow extends Flow {
     return this.awaits(packet);
   }
 
-  override tick(now: number, inHurry = false): boolean {
-    return this.dns?.isWaiting === false && (inHurry || now - this.endTime > DNS_LINGER);
+  override tick(now: number, needsRoom = false): boolean {
+    return this.dns?.isWaiting === false && (needsRoom || now - this.endTime > DNS_LINGER);
   }
 
   override close(): void {

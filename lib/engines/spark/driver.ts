@@ -16,8 +16,8 @@ import { placeFiles, type Placing } from "../../trace/log-order.js";
 import type { CacheabilityResult } from "../../workload/cacheability.js";
 import { findPython, type PythonNeeds } from "../python.js";
 import type { Keying } from "../stages/keyed-rows.js";
-import { joinSurveys, resultOf, type Survey } from "../stages/survey.js";
-import type { WindowRow } from "../stages/window-sums.js";
+import { joinOverviews, resultOf, type Overview } from "../stages/overview.js";
+import type { WindowTotals } from "../stages/window-sums.js";
 import { sparkInputs, type SparkInputs } from "./inputs.js";
 import { pathOf, type Order, type SplitReport } from "./protocol.js";
 
@@ -41,7 +41,8 @@ export class SparkError extends Error {
   override name = "SparkError";
 }
 
-type Message = { files: string[]; reports: SplitReport[] } | { windows: WindowRow[] } | { error: string; kind: string };
+type Message =
+  { files: string[]; reports: SplitReport[] } | { windows: WindowTotals[] } | { error: string; kind: string };
 
 export function checkJava(): void {
   const java = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, "bin", "java") : "java";
@@ -55,7 +56,7 @@ function review(
   reports: readonly SplitReport[],
   { local, passedOver, warnings }: SparkInputs,
   strict: boolean,
-): { input: InputAccount; survey: Survey; placings: Record<string, Placing> } {
+): { input: InputAccount; overview: Overview; placings: Record<string, Placing> } {
   const accountant = new Accountant(strict);
   if (passedOver.length > 0) accountant.account.passedOver = passedOver;
   const paths = Object.keys(local);
@@ -77,19 +78,19 @@ function review(
         undefined,
         splits.flatMap(({ lateWarnings = [] }) => lateWarnings),
       );
-      const parts = splits.flatMap(({ part, survey }) => (survey ? [{ part, survey }] : []));
-      return parts.length > 0 ? [{ parts, survey: parts.map(({ survey }) => survey).reduce(joinSurveys) }] : [];
+      const parts = splits.flatMap(({ part, overview }) => (overview ? [{ part, overview }] : []));
+      return parts.length > 0 ? [{ parts, overview: parts.map(({ overview }) => overview).reduce(joinOverviews) }] : [];
     });
   const input = closeAccount(accountant.finish());
   input.warnings.push(...warnings);
   const placings: Record<string, Placing> = {};
-  placeFiles(filled.map(({ survey }) => survey.run)).forEach(({ first, step }, index) => {
-    for (const { part, survey } of filled[index].parts) {
+  placeFiles(filled.map(({ overview }) => overview.run)).forEach(({ first, step }, index) => {
+    for (const { part, overview } of filled[index].parts) {
       placings[part] = { first, step };
-      first += step * survey.run.rows;
+      first += step * overview.run.rows;
     }
   });
-  return { input, survey: filled.map(({ survey }) => survey).reduce(joinSurveys), placings };
+  return { input, overview: filled.map(({ overview }) => overview).reduce(joinOverviews), placings };
 }
 
 const isOnThisMachine = (master: string): boolean => /^local\b|\/\/(localhost|127\.0\.0\.1):/.test(master);
@@ -177,7 +178,7 @@ async function runJob(
       } else if (reviewed) {
         const result = resultOf(
           reviewed.input,
-          reviewed.survey,
+          reviewed.overview,
           keying,
           message.windows.sort(([a], [b]) => a - b),
         );

@@ -15,7 +15,7 @@ import { explain, type Content } from "../../reading/unpack/unpack.js";
 import { nameAt } from "../../trace/text-column.js";
 import { BlockFilter } from "../block-filter.js";
 import { FIELD, Keyer, widthFor, type KeyedRows } from "../stages/keyed-rows.js";
-import { joinSurveys, surveyOf } from "../stages/survey.js";
+import { joinOverviews, overviewOf } from "../stages/overview.js";
 import { pathOf, type MapOrder, type SplitReport } from "./protocol.js";
 
 const NOT_LINES =
@@ -66,11 +66,11 @@ export async function mapSplit(
     report.log = summariseLog(log);
     for await (const { plan, block } of (log.plan && log.parts) || []) {
       const parsed = filter.apply(parseBlock(plan, block, new Arena(memory)), name);
-      const before = report.survey?.run.rows ?? 0;
+      const before = report.overview?.run.rows ?? 0;
       report.blocks.push(summariseBlock(parsed, before));
       report.needsContext ||= plan !== log.plan || parsed.reasons.some(({ reason }) => SPANNING.includes(reason));
       if (parsed.batch.length === 0) continue;
-      report.survey = joinSurveys(report.survey, surveyOf(parsed.batch));
+      report.overview = joinOverviews(report.overview, overviewOf(parsed.batch));
       await write(linesOf(keyer.key(parsed.batch, 0, before), widthFor(keying.identity), part));
     }
     report.lateWarnings = log.lateWarnings;

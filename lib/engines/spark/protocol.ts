@@ -3,7 +3,7 @@ import type { ReadOptions } from "../../reading/options.js";
 import type { Source } from "../../reading/source/sources.js";
 import type { Placing } from "../../trace/log-order.js";
 import type { Keying } from "../stages/keyed-rows.js";
-import type { Survey } from "../stages/survey.js";
+import type { Overview } from "../stages/overview.js";
 
 /** A file on this machine, as the user knows it. */
 export interface LocalFile extends Pick<Source, "name" | "company"> {
@@ -35,7 +35,7 @@ export interface ReduceOrder extends Order {
 export interface SplitReport extends Pick<MapOrder, "file" | "start" | "part"> {
   log?: LogSummary;
   blocks: BlockSummary[];
-  survey?: Survey;
+  overview?: Overview;
   lateWarnings?: string[];
   /** Whether a record spans lines, or the columns change, so that a later split cannot be read alone. */
   needsContext: boolean;

@@ -3,7 +3,7 @@ import { WindowTally, type WindowCounts } from "../../workload/window-stats.js";
 import type { Visitor } from "./object-reducer.js";
 
 /** A window's start and its counts, which add up over disjoint sets of objects. */
-export type WindowRow = [start: number, ...WindowCounts];
+export type WindowTotals = [start: number, ...WindowCounts];
 
 export class WindowSums {
   private readonly tallies = new Map<number, WindowTally>();
@@ -12,11 +12,11 @@ export class WindowSums {
   readonly addObject: Visitor = (window, requests, hits, traffic, size) =>
     this.tallyOf(window).add(requests, hits, traffic, size);
 
-  addRow([window, ...counts]: WindowRow): void {
+  addRow([window, ...counts]: WindowTotals): void {
     this.tallyOf(window).merge(counts);
   }
 
-  rows(): WindowRow[] {
+  rows(): WindowTotals[] {
     return [...this.tallies].sort(([a], [b]) => a - b).map(([window, tally]) => [window, ...tally.counts]);
   }
 

@@ -26,7 +26,7 @@ class Signs {
   }
 }
 
-interface Survey {
+interface Outline {
   whole: Signs;
   /** By place, as `jsonEntries` spells it. */
   lists: Map<string, Signs>;
@@ -34,8 +34,8 @@ interface Survey {
   firstEnd?: number;
 }
 
-function survey(head: string): Survey {
-  const found: Survey = { whole: new Signs(), lists: new Map() };
+function outlineOf(head: string): Outline {
+  const found: Outline = { whole: new Signs(), lists: new Map() };
   const open: { place: string; list?: Signs }[] = [];
   let [key, documents] = ["", 0];
   for (const { 0: token, 1: text, 2: colon, index } of head.matchAll(TOKEN)) {
@@ -73,7 +73,7 @@ function holdsRecords(list: Signs, whole: Signs): boolean {
 /** Where the entries are in a JSON document, or undefined for other text, plain JSON Lines included. */
 export function placeOfEntries(head: string): string | undefined {
   if (!/^\s*(\{\s*"|\[\s*(\{\s*"|\[\s*["\d]|"|\]\s*$))/.test(head)) return undefined;
-  const { whole, lists, firstEnd } = survey(head);
+  const { whole, lists, firstEnd } = outlineOf(head);
   const [deepest] = [...lists]
     .filter(([, list]) => holdsRecords(list, whole))
     .sort(([, a], [, b]) => a.length - b.length);

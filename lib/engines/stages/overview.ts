@@ -6,12 +6,12 @@ import type { CacheabilityResult } from "../../workload/cacheability.js";
 import { addRangeFaults, countRangeFaults, inputWarnings, type RangeFaults } from "../../workload/warnings.js";
 import { WindowTally, summarise } from "../../workload/window-stats.js";
 import { windowName, type Keying } from "./keyed-rows.js";
-import type { WindowRow } from "./window-sums.js";
+import type { WindowTotals } from "./window-sums.js";
 
 const [SLASH, DASH] = [47, 45];
 
 /** What is kept of some requests that are not held. Plain data, so that it can be sent or stored. */
-export interface Survey {
+export interface Overview {
   /** Without times, all are 0. */
   run: TimeRun;
   rangeFaults: RangeFaults;
@@ -22,7 +22,7 @@ export interface Survey {
 }
 
 /** Of a batch that is not empty. */
-export function surveyOf({ length, numbers, texts: { object, host } }: Batch): Survey {
+export function overviewOf({ length, numbers, texts: { object, host } }: Batch): Overview {
   const hosts = new Set<number>();
   for (let row = 0; host && row < length && hosts.size < 2; row++)
     if (firstByteAt(object, row) === SLASH && firstByteAt(host, row) !== DASH) hosts.add(hashAt(host, row));
@@ -36,7 +36,7 @@ export function surveyOf({ length, numbers, texts: { object, host } }: Batch): S
   };
 }
 
-export function joinSurveys(before: Survey | undefined, after: Survey): Survey {
+export function joinOverviews(before: Overview | undefined, after: Overview): Overview {
   if (!before) return after;
   const hosts = [...new Set([...before.hosts, ...after.hosts])].slice(0, 2);
   return {
@@ -47,9 +47,9 @@ export function joinSurveys(before: Survey | undefined, after: Survey): Survey {
   };
 }
 
-export function surveyWarnings(
+export function overviewWarnings(
   input: InputAccount,
-  { rangeFaults, hosts }: Survey,
+  { rangeFaults, hosts }: Overview,
   { identity }: Pick<Keying, "identity">,
 ): string[] {
   const mixed =
@@ -61,11 +61,11 @@ export function surveyWarnings(
 /** The same result as `cacheability` gives of the whole trace. */
 export function resultOf(
   input: InputAccount,
-  survey: Survey,
+  overview: Overview,
   keying: Keying,
-  rows: readonly WindowRow[],
+  rows: readonly WindowTotals[],
 ): CacheabilityResult {
-  const { hasTimes, hasSizes, run } = survey;
+  const { hasTimes, hasSizes, run } = overview;
   const window = windowName(keying, hasTimes);
   const windows = rows.map(([start, ...counts]) => {
     const tally = new WindowTally();
@@ -75,7 +75,7 @@ export function resultOf(
   const { identity, tz } = keying;
   return {
     input,
-    warnings: surveyWarnings(input, survey, keying),
+    warnings: overviewWarnings(input, overview, keying),
     window,
     identity,
     tz,
