@@ -1,5 +1,5 @@
 // How well anomalies are found and removed. These are studies for `npm run study`, which prints the tables of
-// docs/anomalies.md. Those on real traces need CACHESCOPE_REFERENCE.
+// docs/accuracy.md. Those on real traces need CACHESCOPE_REFERENCE.
 import { join } from "node:path";
 import * as cs from "cachescope";
 import { DAY, LAW, cleanRows, plant, rowsOf, thinned, underDailyRate, withStray } from "./planted.js";

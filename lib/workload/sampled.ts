@@ -8,7 +8,7 @@ import { IDENTITIES, objectKeys, type Identity } from "./identity.js";
 
 /** With fewer objects seen twice, or three times, their ratios are mostly noise. */
 const LEAST_OBJECTS = 10;
-/** From this share up, thinning real traces showed small errors. docs/anomalies.md has the measurements. */
+/** From this share up, thinning real traces showed small errors. docs/accuracy.md has the measurements. */
 const RELIABLE_SHARE = 0.1;
 
 /** What `estimateUnsampled` takes. */
