@@ -118,7 +118,7 @@ describe.concurrent("a site with concurrent clients, ranges and revalidation", (
       "admission",
       "partial",
       "vary",
-      "inactive",
+      "evicted",
     ]);
     if (process.env.RECORD) record(log);
     const dump = execFileSync("nginx", ["-T", "-e", join(nginx.folder, "error.log"), "-c", nginx.config], {
