@@ -61,6 +61,8 @@ export interface ServerRules {
   staleOnStatus: number[];
   /** For how long after its grace Varnish keeps a copy to revalidate. */
   keep: number;
+  /** A configuration's own words for its directives here, by names such as `proxy_pass`. Advice repeats them. */
+  written?: Record<string, string[]>;
 }
 
 /** One store. Sizes are in bytes, and null means no limit. */
@@ -74,6 +76,8 @@ export interface Zone {
   /** nginx's cache manager removes at most this many files, and then sleeps for this long. */
   managerFiles: number;
   managerSleep: number;
+  /** The directive that defines it in a configuration, and its words. */
+  written?: string[];
 }
 
 /** As in nginx: `=` is an exact path, `~` and `~*` are regular expressions, and `^~` is a prefix that outranks those. */

@@ -32,6 +32,15 @@ interface Scope {
 const isPass = ({ name }: Directive): boolean => MODULE.test(name) && name.replace(MODULE, "") === "pass";
 const hasPass = (block: Directive[]): boolean => block.some((inner) => isPass(inner) || hasPass(inner.block ?? []));
 
+/** The words of the directives that advice may have to repeat. Those of a repeated directive are joined. */
+function writtenIn(block: Directive[]): Record<string, string[]> {
+  const written: Record<string, string[]> = {};
+  for (const { name, words } of block)
+    if (/^[a-z]+_(pass|cache_key|cache_bypass|no_cache|ignore_headers)$/.test(name) && MODULE.test(name))
+      written[name] = [...(written[name] ?? []), ...words];
+  return written;
+}
+
 class ConfigReader {
   readonly zones: Zone[] = [];
   readonly formats = new Map<string, string>();
@@ -58,7 +67,8 @@ class ConfigReader {
       for (const [key, value] of Object.entries(this.at(directive, (warn) => this.read(directive, warn))))
         own[key] = Array.isArray(value) && Array.isArray(own[key]) ? [...own[key], ...value] : value;
     }
-    return { rules: { ...parent.rules, ...own }, hasOwnKey: parent.hasOwnKey || "keyPrefix" in own };
+    const written = { ...parent.rules.written, ...writtenIn(block) };
+    return { rules: { ...parent.rules, ...own, written }, hasOwnKey: parent.hasOwnKey || "keyPrefix" in own };
   }
 
   private read({ name, words, block }: Directive, warn: Warn): Partial<ServerRules> {
@@ -68,7 +78,7 @@ class ConfigReader {
       throw new InputError("a variable cannot be followed. Name the zone.");
     if (reader && words.length === 0) throw new InputError("it needs a value.");
     if (reader) return reader(words, warn);
-    if (short === "cache_path") this.zones.push(zoneOf(words, warn));
+    if (short === "cache_path") this.zones.push({ ...zoneOf(words, warn), written: [name, ...words] });
     else if (name === "log_format")
       this.formats.set(
         words[0],
