@@ -60,11 +60,14 @@ export class Demand {
 
   /** What a miss of a row fetches into a cache of whole objects: its object's largest transfer. */
   wholeFetch(): (row: number) => number {
-    // A history has the same numbers by row, where they are read in order and so sooner.
+    const { sizes, keys } = this.wholeFetches();
+    return (row) => sizes[keys ? keys[row] : row];
+  }
+
+  /** The same as a table: by object if it has `keys`, else by row. A history has it by row, which is read sooner. */
+  wholeFetches(): { sizes: Float64Array; keys?: Uint32Array } {
     const byRow = this.transfers || this.trace.rangeStart ? undefined : this.histories.bytes?.sizes;
-    if (byRow) return (row) => byRow[row];
-    const [byObject, requests] = [this.largestTransfers(), this.requests];
-    return (row) => byObject[requests[row]];
+    return byRow ? { sizes: byRow } : { sizes: this.largestTransfers(), keys: this.requests };
   }
 
   history(unit: CapacityUnit): History {

@@ -55,7 +55,7 @@ export function replay(
   onMiss?: (row: number) => void,
 ): Counts {
   const bytes = demand?.trace.bytes;
-  const wholeFetch = bytes && demand.wholeFetch();
+  const { sizes, keys } = bytes ? demand.wholeFetches() : {};
   let [hits, total, hitBytes, fetched] = [0, 0, 0, 0];
   for (let row = from; row < to; row++) {
     if (isTimeToFetch(row)) store.lookAhead?.(row);
@@ -66,7 +66,7 @@ export function replay(
       hitBytes += moved;
     } else {
       hitBytes += store.partBytes;
-      if (wholeFetch) fetched += store.fetchesOnlyLacking ? moved - store.partBytes : wholeFetch(row);
+      if (sizes) fetched += store.fetchesOnlyLacking ? moved - store.partBytes : sizes[keys ? keys[row] : row];
       onMiss?.(row);
     }
   }
