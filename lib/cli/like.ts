@@ -33,7 +33,7 @@ export function serverOptionsOf(flags: LikeFlags): ServerOptions & { config?: Se
 
 /** Reads every method, as others than GET can change a cache. A format from the configuration is used if the log is in it. */
 export async function readServerLogs(files: string[], flags: SharedFlags, config?: ServerSettings): Promise<Trace> {
-  const reading = { ...flags, methods: flags.methods ?? "all", labels: LABELS };
+  const reading = { ...flags, methods: flags.methods ?? "all", labels: flags.labels ?? LABELS };
   const formats = (flags.logFormat ?? flags.format) === undefined ? (config?.logFormats ?? []) : [];
   // Standard input can be read only once.
   if (files.includes("-") && formats.length > 0) return readLogs(files, { ...reading, logFormat: formats[0] });

@@ -185,11 +185,11 @@ export class ServerSetup {
     if (warmupWarning) warnings.push(warmupWarning);
     if (requests.assumed.isOpen)
       warnings.push(
-        "The log lacks headers that decide what is cached, so these numbers rest on assumptions. The result lists them, with a log format that would settle them.",
+        "The log lacks headers that decide what is cached, so these numbers rest on assumptions. Each is listed, with a log format that would settle it.",
       );
     if (requests.profile.invalidates && input.reasons.some(({ reason }) => reason.includes("--methods")))
       warnings.push(
-        'Methods other than GET were left out when the log was read, so none can invalidate a copy. Read it with methods: "all".',
+        "Methods other than GET were left out when the log was read, so none can invalidate a copy. To count them, pass --methods all.",
       );
     if (!trace.host && settings.sites.filter((site) => zonesUsedBy(site).length > 0).length > 1)
       warnings.push(
