@@ -28,6 +28,7 @@ export const OUTCOME_LABELS = {
   method: "The method is not cached",
 } as const;
 
+/** What became of a request in a real cache: a kind of hit, or the cause of a miss. */
 export type Outcome = keyof typeof OUTCOME_LABELS;
 
 /** Each outcome's code is its place here. */
