@@ -4,9 +4,12 @@ import { printable } from "../base/text.js";
 import type { ReportResult } from "../report/page.js";
 import type { ReportOptions } from "../report/report.js";
 import { tableOf } from "../tables/table.js";
-import type { Trace } from "../trace/trace.js";
-import { library, withExample, withReadFlags, type SharedFlags } from "./options.js";
+import { LABEL_COLUMNS, type Trace } from "../trace/trace.js";
+import type { LikeFlags } from "./like.js";
+import { library, toNumber, withExample, withReadFlags } from "./options.js";
+import { withServerFlags } from "./server-options.js";
 
+const DEFAULT_DATASET = "site";
 const FILE_FLAGS = [
   "format",
   "columns",
@@ -23,16 +26,17 @@ const FILE_FLAGS = [
   "rangeParam",
 ] as const;
 
-async function bundledWorkload(flags: SharedFlags): Promise<Trace> {
+type Flags = LikeFlags & Omit<ReportOptions, "config"> & { out: string; state?: string; dataset?: string };
+
+const flagOf = (option: string): string => `--${option.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
+
+async function bundledWorkload(flags: Flags): Promise<Trace> {
   const { dataset, filterTrace } = await library();
   const stray = FILE_FLAGS.find((name) => flags[name] !== undefined);
-  if (stray)
-    throw new InputError(
-      `--${stray.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)} applies to files, and none is given.`,
-    );
-  console.error("No file is given, so this is the bundled synthetic workload.");
-  const { seed, where, from, to, tz } = flags;
-  return filterTrace(dataset(undefined, { seed }), { where, from, to, tz });
+  if (stray) throw new InputError(`${flagOf(stray)} applies to files, and none is given.`);
+  const { dataset: name = DEFAULT_DATASET, seed, where, from, to, tz } = flags;
+  if (flags.dataset === undefined) console.error("No file is given, so this is a synthetic site with common faults.");
+  return filterTrace(dataset(name, { seed }), { where, from, to, tz });
 }
 
 function bullet(sentence: string): string {
@@ -41,14 +45,29 @@ function bullet(sentence: string): string {
   return `- ${lines.join("\n  ")}`;
 }
 
-type Flags = SharedFlags & ReportOptions & { out: string; state?: string };
-
 async function fullReport(files: string[], flags: Flags): Promise<ReportResult> {
-  const [{ cacheability, writeReport }, { analyse }] = await Promise.all([library(), import("./analyse.js")]);
-  const { out, window, identity, tz, seed } = flags;
-  const check = (probe: Trace): unknown => cacheability(probe, { window, identity, tz });
-  const trace = files.length > 0 ? await analyse(files, flags, (read) => read, check) : await bundledWorkload(flags);
-  return writeReport(trace, { out, window, identity, tz, seed });
+  const [{ advise, cacheability, traceFromRows, writeReport }, { readLogs }] = await Promise.all([
+    library(),
+    import("./analyse.js"),
+  ]);
+  const [{ adviceOptionsIn }, { readServerLogs, serverOptionsOf }] = await Promise.all([
+    import("../report/advice.js"),
+    import("./like.js"),
+  ]);
+  const { out, window, identity, tz, seed, methods = "GET" } = flags;
+  const { config } = serverOptionsOf(flags);
+  const cache = adviceOptionsIn({ ...flags, config });
+
+  // A mistyped option is refused before the logs are read. Which server it is may be known only from them.
+  const probe = traceFromRows([{ time: 0, object: "/", bytes: 1 }]);
+  cacheability(probe, { window, identity, tz });
+  advise(probe, { ...cache, like: cache.like ?? (cache.keep === undefined ? undefined : "varnish") });
+
+  // A configuration may name the log's format.
+  const read = (): Promise<Trace> =>
+    config ? readServerLogs(files, { ...flags, methods, labels: LABEL_COLUMNS }, config) : readLogs(files, flags);
+  const trace = await (files.length > 0 ? read() : bundledWorkload(flags));
+  return writeReport(trace, { ...cache, out, window, identity, tz, seed });
 }
 
 async function currentReport(files: string[], flags: Flags): Promise<ReportResult> {
@@ -57,6 +76,8 @@ async function currentReport(files: string[], flags: Flags): Promise<ReportResul
   const { out, identity, state } = flags;
   if (flags.window !== undefined)
     throw new InputError("With --state, the report has days and hours, and takes no --window.");
+  const [forAdvice] = Object.keys((await import("../report/advice.js")).adviceOptionsIn(flags));
+  if (forAdvice) throw new InputError(`With --state, the report has no advice, and takes no ${flagOf(forAdvice)}.`);
   const options = { ...readOptionsOf(flags), identity, state };
   return writeWindowsReport(
     await cacheabilityOfFiles(files, { ...options, window: "1d" }),
@@ -67,11 +88,16 @@ async function currentReport(files: string[], flags: Flags): Promise<ReportResul
 
 async function report(files: string[], flags: Flags): Promise<void> {
   const { claimOutput, print } = await import("./analyse.js");
+  if (flags.dataset !== undefined && (files.length > 0 || flags.state !== undefined))
+    throw new InputError("--dataset takes the place of files, and cannot go with them or with --state.");
   const isOutputTaken = await claimOutput(flags, files);
   const result = await (flags.state === undefined ? fullReport : currentReport)(files, flags);
   const place = isOutputTaken ? [] : [`Report: ${printable(result.out)}`];
+  // The warnings go to standard error just before, so they are repeated only if the findings go somewhere else.
+  const isOneScreen = isOutputTaken || (process.stdout.isTTY && process.stderr.isTTY);
+  const findings = result.findings.filter((finding) => !(isOneScreen && result.warnings.includes(finding)));
   const presentation = {
-    text: () => [result.scope, result.findings.map(bullet).join("\n"), ...place],
+    text: () => [result.scope, findings.map(bullet).join("\n"), ...place],
     csv: () => tableOf(result.findings.map((finding) => ({ finding }))),
   };
   print(result, flags, presentation, isOutputTaken);
@@ -81,10 +107,20 @@ export function addReport(program: Command): void {
   const command = program
     .command("report")
     .description("analyse logs and write one HTML file")
-    .argument("[files...]", "logs, folders, glob patterns, or - (default: a synthetic workload)")
+    .argument("[files...]", "logs, folders, glob patterns, or - (default: a synthetic site)")
     .option("--out <file>", "where to write, or - for standard output", "report.html")
     .option("--state <folder>", "for cron: write only the dashboard, recomputing only the windows that changed")
     .option("--window <duration>", "as in 1h or 1d, or all (default: by the trace's length)")
-    .option("--identity <rule>", "id, size or ranges (default: id)");
-  withExample(withReadFlags(command), "access.log.gz --out march.html").action(report);
+    .option("--identity <rule>", "id, size or ranges (default: id)")
+    .option("--dataset <name>", "in place of files, a synthetic workload such as access-2014 (default: site)")
+    .option("--size <size>", "the cache's size today, as in 1GB (default: from --config or the log's verdicts)")
+    .option("--ttl <duration>", "today's lifetime for replies that state none")
+    .option("--min-uses <count>", "the request from which on an object is stored today (default: 1)", toNumber)
+    .option("--price-per-gb <price>", "what a gigabyte from the origin costs, to give gains as money", toNumber)
+    .option("--price-per-million <price>", "what a million requests to the origin cost", toNumber);
+  withExample(
+    withReadFlags(withServerFlags(command)),
+    "access.log.gz --out march.html",
+    "access.log --config /etc/nginx/nginx.conf --price-per-gb 0.08",
+  ).action(report);
 }

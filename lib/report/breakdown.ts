@@ -1,67 +1,88 @@
-import { counted, formatPercent } from "../base/text.js";
-import * as figures from "../figures/index.js";
-import * as tables from "../tables/index.js";
-import type { LabelColumn } from "../trace/trace.js";
-import { cacheability, type CacheabilityResult } from "../workload/cacheability.js";
+import type { AdviceResult, GroupGain, GroupName } from "../advice/result.js";
+import { column, withoutEmptyColumns, type Table } from "../tables/table.js";
+import { HEADINGS, valueText, type Label } from "../trace/labels/labels.js";
+import { cacheability } from "../workload/cacheability.js";
 import { canGroupBy } from "../workload/groups.js";
-import { IDENTITIES } from "../workload/identity.js";
-import type { Block, Section } from "./section.js";
+import { signedPoints } from "./actions.js";
+import type { Block, Section, Subject } from "./section.js";
 
-const GROUPS_SHOWN = 8;
-const GROUPINGS: LabelColumn[] = ["contentType", "host", "site", "client"];
+const MOST_GROUPS = 50;
+const ADVISED_GROUPS: Record<GroupName, { title: string; heading: string }> = {
+  folder: { title: "By folder", heading: "Folder" },
+  type: { title: "By type", heading: "Type" },
+  status: { title: "By status", heading: "Status" },
+  host: { title: "By host", heading: "Host" },
+  bot: { title: "Bots and people", heading: "Client" },
+  url: { title: "Top URLs", heading: "URL" },
+};
+const IDEAL_GROUPS: Label[] = ["folder", "contentType", "extension", "status", "host", "bot"];
+const [REQUESTS, BYTES] = [column.plain("requests", "Requests"), column.bytes("bytes", "Bytes")];
 
-function concentration({ topObjects = [], summary: { savedBytes } }: CacheabilityResult): string[] {
-  if (topObjects.length === 0 || !savedBytes) return [];
-  const share = formatPercent(topObjects.reduce((sum, top) => sum + top.savedBytes, 0) / savedBytes);
-  return [
-    topObjects.length === 1
-      ? "One object gives all the saved bytes."
-      : `The ${counted(topObjects.length, "object")} that save the most give ${share} of the saved bytes.`,
+function gainsTable(heading: string, groups: GroupGain[], { misses, actions }: AdviceResult): Table {
+  const labels = new Map(misses.map(({ cause, label }) => [cause, label]));
+  const gains = [
+    column.percent("reachableHitRatio", "Could get"),
+    { key: "hitRatioGain", label: "Gain", format: signedPoints },
   ];
+  return {
+    columns: [
+      { ...column.plain("name", heading), empty: "(none)" },
+      REQUESTS,
+      BYTES,
+      column.percent("hitRatio", "Hit ratio"),
+      ...(actions.length > 0 ? gains : []),
+      column.plain("cause", "Main cause of misses"),
+    ],
+    rows: groups.map((group) => ({ ...group, cause: group.mainCause === null ? "" : labels.get(group.mainCause) })),
+  };
+}
+
+function advisedTables(advice: AdviceResult): [string, Table][] {
+  return Object.entries(ADVISED_GROUPS).map(([name, { title, heading }]) => [
+    title,
+    gainsTable(heading, advice.groups[name as GroupName] ?? [], advice),
+  ]);
+}
+
+/** What each of the busiest groups would get from an ideal cache of its own. */
+export function idealTable({ trace, stats: { identity, tz } }: Subject, by: Label, window = "all"): Table {
+  const { groups = [] } = cacheability(trace, { window, identity, tz, by, groups: MOST_GROUPS });
+  return withoutEmptyColumns({
+    columns: [
+      column.plain("name", HEADINGS[by]),
+      REQUESTS,
+      BYTES,
+      column.percent("cacheability", "Ideal hit ratio"),
+      column.percent("byteSavings", "Ideal byte savings"),
+    ],
+    rows: groups.map(({ name, summary }) => ({ name: valueText(name), ...summary })),
+  });
+}
+
+function idealTables(subject: Subject): [string, Table][] {
+  return IDEAL_GROUPS.filter((by) => canGroupBy(subject.trace, by)).map((by) => [
+    `By ${HEADINGS[by].toLowerCase()}`,
+    idealTable(subject, by),
+  ]);
+}
+
+function explanation({ advice }: Subject): string {
+  if (!advice) return "Each of the busiest groups is analysed as if it had an ideal cache to itself.";
+  const whose = advice.today.source === "log" ? "your cache's" : "the simulated cache's";
+  const gain = ` "Could get" is with every advised change, and "Gain" is the points that this adds to the hit ratio of all requests.`;
+  return `These are the busiest groups, with ${whose} hit ratio.${advice.actions.length > 0 ? gain : ""}`;
 }
 
 export const breakdown: Section = {
   id: "breakdown",
-  title: "Where do the savings come from?",
-  write({ trace, stats }) {
-    const { window, identity, tz } = stats;
-    const grouped = GROUPINGS.filter((by) => canGroupBy(trace, by))
-      .map((by) => cacheability(trace, { window, identity, tz, by, groups: GROUPS_SHOWN }))
-      .filter(({ groups = [] }) => groups.length > 1);
-    const blocks: Block[] = stats.topObjects?.length ? [tables.topObjects(stats)] : [];
-    if (grouped.length > 0)
-      blocks.push("Below, each of the busiest groups is analysed as if it had a cache to itself.");
-    for (const result of grouped) blocks.push(figures.groups(result), { folded: tables.groups(result) });
-    return blocks.length > 0 ? { findings: concentration(stats), blocks } : undefined;
-  },
-};
-
-export const identitySection: Section = {
-  id: "identity",
-  title: "What counts as the same object?",
-  write({ trace, description, stats }) {
-    if (!description.bytes) return undefined;
-    const { window, tz } = stats;
-    const [id, size, ranges] = IDENTITIES.map((identity) =>
-      identity === stats.identity ? stats : cacheability(trace, { window, identity, tz }),
-    );
-    const hasRanges = trace.rangeStart?.some((start) => start >= 0) ?? false;
-    const change = (key: "byteSavings" | "trafficReduction"): string =>
-      `${formatPercent(id.summary[key])} to ${formatPercent(ranges.summary[key])}`;
-    const finding =
-      `${formatPercent(description.shares.range)} of requests are for part of an object. If a hit must have the same size and overlap bytes moved before, ` +
-      `byte savings go from ${change("byteSavings")}, and traffic reduction from ${change("trafficReduction")}.`;
-    const advice = trace.totalSize
-      ? ""
-      : " This input gives only the bytes moved, so under size and ranges an empty or broken-off reply counts as another object, and under ranges an empty reply is never a hit. Read those rows as lower bounds.";
-    return {
-      findings: hasRanges ? [finding] : [],
-      warnings: hasRanges ? ranges.warnings : [],
-      blocks: [
-        "Under id, two requests match if URL and ETag do. Under size, the object's total size must match too. " +
-          `Under ranges, a hit must also overlap bytes moved earlier.${advice}`,
-        tables.summaries({ id, size, ranges }, "Identity"),
-      ],
-    };
+  title: "Which requests hit, and which could?",
+  label: "Breakdown",
+  write(subject) {
+    const titled = subject.advice ? advisedTables(subject.advice) : idealTables(subject);
+    const folds = titled
+      // A single group only repeats the totals.
+      .filter(([, table]) => table.rows.length > 1)
+      .map(([title, sortable], index): Block => ({ title, folded: [{ sortable }], isOpen: index === 0 }));
+    return folds.length > 0 ? { findings: [], blocks: [explanation(subject), ...folds] } : undefined;
   },
 };

@@ -1,15 +1,15 @@
-import { counted, formatBytes, formatPercent } from "../base/text.js";
+import { counted } from "../base/text.js";
 import { outputName } from "../writers/destination.js";
 import { writeFileWhole } from "../writers/file.js";
-import { tableHtml } from "../tables/render.js";
-import { describeSource, type Result } from "../trace/account.js";
-import type { CacheabilityResult } from "../workload/cacheability.js";
-import { DASHBOARD_HTML } from "./dashboard/section.js";
-import { documentHtml, figureHtml, htmlText as text, type PageData } from "./html.js";
-import { emptied } from "./savings.js";
-import type { Block, Section, SectionContent } from "./section.js";
+import { describeSource, type InputAccount, type Result } from "../trace/account.js";
+import { pathHider } from "./file-names.js";
+import { documentHtml } from "./html.js";
+import { BlockWriter, asWidth } from "./markup/blocks.js";
+import type { Overview, Tile } from "./overview.js";
+import type { Section, SectionContent } from "./section.js";
 
-const MOST_ROWS = 1000;
+/** So many warnings are in sight, and so many in all are on the page and among the findings. */
+const FIRST_WARNINGS = 4;
 const MOST_WARNINGS = 30;
 
 /** What `writeReport` wrote. */
@@ -18,66 +18,88 @@ export interface ReportResult extends Result {
   out: string;
   /** What was analysed, in a sentence. */
   scope: string;
-  /** The sentences with which the report opens. */
+  /** The report in sentences, in its order: warnings, the ratios, the size and lifetime, actions, and then each section's. */
   findings: string[];
 }
 
-function blockHtml(block: Block, data: PageData): string {
-  if (typeof block === "string") return `<p>${text(block)}</p>`;
-  if ("folded" in block)
-    return `<details><summary>Table: ${text(block.folded.title ?? "the numbers")}</summary>${blockHtml(block.folded, data)}</details>`;
-  if ("rows" in block) return `<div class="scroll" tabindex="0">${tableHtml(block, MOST_ROWS)}</div>`;
-  if (!("dashboard" in block)) return figureHtml(block, data);
-  data.dashboard = block.dashboard;
-  return DASHBOARD_HTML;
+type WrittenSection = Omit<Section, "write"> & SectionContent;
+
+/** All that a report says. */
+export interface Page {
+  input: InputAccount;
+  scope: string;
+  /** The gravest first. The sections' own are added. */
+  warnings: string[];
+  overview: Overview;
+  sections: WrittenSection[];
 }
 
-function tilesHtml({ summary, input: { traffic } }: CacheabilityResult): string {
-  const tiles = {
-    Cacheability: formatPercent(summary.cacheability),
-    ...(summary.bytes && {
-      "Byte savings": formatPercent(summary.byteSavings),
-      "Traffic reduction": formatPercent(summary.trafficReduction),
-      "Largest size needed": formatBytes(summary.peakVirtualCacheBytes),
-    }),
-    ...(traffic && { "Encrypted bytes, unseen": formatPercent(traffic.encryptedByteShare) }),
+/** A warning shows its first sentence, and opens to the rest, so that the numbers still fit on the first screen. */
+function warningHtml(warning: string, writer: BlockWriter): string {
+  const [, first, rest] = /^(.*?\.) ([A-Z].*)$/s.exec(warning) ?? [];
+  return rest ? writer.blocks([{ title: first, folded: [rest] }]) : writer.blocks([warning]);
+}
+
+function warningsHtml(warnings: readonly string[], writer: BlockWriter): string {
+  if (warnings.length === 0) return "";
+  const first = warnings.slice(0, FIRST_WARNINGS).map((warning) => warningHtml(warning, writer));
+  const later = warnings.slice(FIRST_WARNINGS, MOST_WARNINGS);
+  if (warnings.length > MOST_WARNINGS)
+    later.push(`The command prints ${counted(warnings.length - MOST_WARNINGS, "more warning")}.`);
+  const title = counted(warnings.length - FIRST_WARNINGS, "more warning");
+  const more = later.length > 0 ? writer.blocks([{ title, folded: later }]) : "";
+  return `<div class="doubts" role="note"><h2>Before you trust these numbers</h2>${first.join("\n")}${more}</div>`;
+}
+
+function tilesHtml(tiles: readonly Tile[], kind: string, writer: BlockWriter): string {
+  const tileHtml = ({ label, value, note, share, isMain }: Tile): string => {
+    const meter = share === undefined ? "" : `<span class="meter"><span style="width:${asWidth(share)}"></span></span>`;
+    return `<div${isMain ? ' class="main"' : ""}><dt>${writer.text(label)}</dt><dd><strong>${writer.text(value)}</strong>${meter} <span>${writer.text(note)}</span></dd></div>`;
   };
-  return Object.entries(tiles)
-    .map(([label, value]) => `<div><dt>${text(label)}</dt><dd>${text(value)}</dd></div>`)
-    .join("");
+  return tiles.length > 0 ? `<dl class="tiles ${kind}">${tiles.map(tileHtml).join("")}</dl>` : "";
 }
 
-function warningsHtml(warnings: readonly string[]): string {
-  const more =
-    warnings.length > MOST_WARNINGS
-      ? [`The command prints ${counted(warnings.length - MOST_WARNINGS, "more warning")}.`]
-      : [];
-  const paragraphs = [...warnings.slice(0, MOST_WARNINGS), ...more].map(
-    (warning) => `<p><b>Warning.</b> ${text(warning)}</p>`,
-  );
-  return warnings.length > 0 ? `<div class="warnings" role="note">${paragraphs.join("\n")}</div>` : "";
+function overviewHtml({ ratios, settings, sentences, actions }: Overview, writer: BlockWriter): string {
+  const best = `<h2>The best changes, and the points that each adds to the hit ratio</h2>${writer.blocks([{ actions }])}`;
+  return `<div id="findings"><div class="headline">${tilesHtml(ratios, "ratios", writer)}${tilesHtml(settings, "settings", writer)}</div>
+${writer.blocks(sentences)}${actions.length > 0 ? best : ""}</div>`;
 }
 
-/** Writes the report: the headline `stats` and all findings first, then the sections. */
-export async function writePage(
-  out: string,
-  scope: string,
-  stats: CacheabilityResult,
-  sections: (Omit<Section, "write"> & SectionContent)[],
-): Promise<ReportResult> {
-  const findings = sections.flatMap((section) => section.findings);
-  const warnings = [...new Set([...stats.warnings, ...sections.flatMap((section) => section.warnings ?? [])])];
-  const title = `Cacheability of ${describeSource(stats.input)}`;
-  const data: PageData = { figures: [] };
-  const body = `<h1>${text(title)}</h1>
-${warningsHtml(warnings)}
-<p class="scope">${text(scope)}</p>
-<p class="lead">An ideal cache, ${text(emptied(stats))}</p>
-<dl class="tiles">${tilesHtml(stats)}</dl>
-<ul id="findings">${findings.map((finding) => `<li>${text(finding)}</li>`).join("\n")}</ul>
-<nav aria-label="Sections">${sections.map(({ id, title }) => `<a href="#${id}">${text(title)}</a>`).join(" ")}</nav>
-<noscript><p>The figures need JavaScript; the findings and tables do not.</p></noscript>
-${sections.map(({ id, title, blocks }) => `<section id="${id}"><h2>${text(title)}</h2>\n${blocks.map((block) => blockHtml(block, data)).join("\n")}</section>`).join("\n")}`;
-  await writeFileWhole(out, [documentHtml(title, body, data)]);
-  return { input: stats.input, warnings, out: outputName(out), scope, findings };
+function sectionHtml({ id, title, findings, blocks }: WrittenSection, writer: BlockWriter): string {
+  const leads = findings.map((finding) => `<p class="lead">${writer.text(finding)}</p>`);
+  return `<section id="${id}"><h2>${writer.text(title)}</h2>\n${leads.join("\n")}${writer.blocks(blocks)}</section>`;
+}
+
+/** The sections that have something to show, and then one that lists what was left out. */
+function shownSections({ sections }: Page): WrittenSection[] {
+  const shown = sections.filter(({ findings, blocks }) => findings.length + blocks.length > 0);
+  const list = [...new Set(sections.flatMap((section) => section.lacks ?? []))];
+  if (list.length === 0) return shown;
+  return [
+    ...shown,
+    { id: "lacks", title: "What this log cannot show", label: "Left out", findings: [], blocks: [{ list }] },
+  ];
+}
+
+/** Writes the report: warnings and the overview first, then the sections. */
+export async function writePage(out: string, page: Page): Promise<ReportResult> {
+  const { input, scope, overview } = page;
+  const warnings = [...new Set([...page.warnings, ...page.sections.flatMap((section) => section.warnings ?? [])])];
+  const sections = shownSections(page);
+  const writer = new BlockWriter(pathHider(input));
+  const title = `Cache report for ${describeSource(input)}`;
+  const body = `<h1>${writer.text(title)}</h1>
+<p class="scope">${writer.text(scope)}</p>
+${warningsHtml(warnings, writer)}
+${overviewHtml(overview, writer)}
+<nav aria-label="Sections">${sections.map(({ id, label }) => `<a href="#${id}">${writer.text(label)}</a>`).join(" ")}</nav>
+<noscript><p>The plots, sliders and sorting need JavaScript; the findings and tables do not.</p></noscript>
+${sections.map((section) => sectionHtml(section, writer)).join("\n")}`;
+  await writeFileWhole(out, [documentHtml(title, body, writer.data)]);
+  const findings = [
+    ...warnings.slice(0, MOST_WARNINGS),
+    ...overview.findings,
+    ...sections.flatMap((section) => section.findings),
+  ];
+  return { input, warnings, out: outputName(out), scope, findings };
 }

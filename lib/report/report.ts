@@ -1,8 +1,10 @@
+import { ADVISE_OPTIONS, type AdviseOptions } from "../advice/advise.js";
 import { knownOptions } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
 import { startTask } from "../base/progress.js";
 import { counted, formatBytes } from "../base/text.js";
 import { checkOutput } from "../writers/file.js";
+import type { SimulationResult } from "../simulate/simulate.js";
 import { isSynthetic } from "../trace/account.js";
 import { formatTime } from "../trace/time.js";
 import type { Trace } from "../trace/trace.js";
@@ -10,34 +12,41 @@ import { cacheability, type CacheabilityOptions } from "../workload/cacheability
 import { coveredHours } from "../workload/covered.js";
 import { describeTrace } from "../workload/describe.js";
 import { SEVERAL_DAYS_HOURS } from "../workload/typical-day.js";
-import { achievedSection } from "./achieved.js";
-import { breakdown, identitySection } from "./breakdown.js";
+import { actionsSection } from "./actions.js";
+import { adviceFor, adviceOptionsIn } from "./advice.js";
+import { breakdown } from "./breakdown.js";
 import { dashboardSection } from "./dashboard/section.js";
+import { inputDoubts } from "./doubts.js";
+import { identitySection } from "./identity.js";
 import { inputSection } from "./input.js";
+import { missesSection } from "./misses.js";
+import { overviewOf } from "./overview.js";
 import { writePage, type ReportResult } from "./page.js";
+import { placementSection } from "./placement.js";
 import { popularitySection } from "./popularity.js";
 import { savings } from "./savings.js";
-import type { Section, SectionContent, Subject } from "./section.js";
-import { placementSection, sizingSection } from "./sizing.js";
+import { leftOut, type Section, type SectionContent, type Subject } from "./section.js";
+import { exactCurve, sizingSection } from "./sizing.js";
 import { catalogSection, timescaleSection } from "./timing.js";
 
 const SECTIONS: readonly Section[] = [
+  missesSection,
   dashboardSection,
+  breakdown,
+  sizingSection,
+  actionsSection,
   savings,
-  achievedSection,
   timescaleSection,
   catalogSection,
   popularitySection,
-  sizingSection,
   placementSection,
-  breakdown,
   identitySection,
   inputSection,
 ];
 const TOP_OBJECTS = 10;
 
-/** What `writeReport` takes. */
-export interface ReportOptions extends Pick<CacheabilityOptions, "identity" | "tz"> {
+/** What `writeReport` takes. The cache and prices are described as for `advise`. */
+export interface ReportOptions extends Pick<CacheabilityOptions, "identity" | "tz">, AdviseOptions {
   /** Default `report.html`. */
   out?: string;
   /** A duration, or `all`. Default `1d` for two days of requests or more, `1h` for three hours or more, else `all`. */
@@ -50,13 +59,18 @@ function subjectOf(trace: Trace, { window, identity, tz, seed }: ReportOptions):
   const description = describeTrace(trace);
   const hours = coveredHours(trace, "trim");
   window ??= hours >= SEVERAL_DAYS_HOURS ? "1d" : hours >= 3 ? "1h" : "all";
+  const stats = cacheability(trace, { window, identity, tz, top: trace.bytes ? TOP_OBJECTS : 0 });
+  const objectIdentity = (identity ?? "id") === "id" ? "id" : "size";
+  let curve: SimulationResult | undefined;
   return {
     trace,
     description,
     hours,
     seed,
-    objectIdentity: (identity ?? "id") === "id" ? "id" : "size",
-    stats: cacheability(trace, { window, identity, tz, top: trace.bytes ? TOP_OBJECTS : 0 }),
+    objectIdentity,
+    stats,
+    whole: stats.windows.length > 1 ? cacheability(trace, { window: "all", identity, tz }) : stats,
+    lruCurve: () => (curve ??= exactCurve(trace, objectIdentity)),
   };
 }
 
@@ -75,24 +89,24 @@ function scopeOf({
   return `${parts.join("")}.`;
 }
 
-/** A section that the input defeats says why, there and among the warnings; the others still stand. */
+/** A section that the input defeats is left out with the reason; the others still stand. */
 function contentOf(section: Section, subject: Subject): SectionContent | undefined {
   try {
     return section.write(subject);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
-    return { findings: [], blocks: [error.message], warnings: [error.message] };
+    return leftOut(`${section.label}: ${error.message}`);
   }
 }
 
 /**
- * Analyses a trace and writes one HTML file that needs no network: findings first, then figures, then
- * an account of the input's lines.
+ * Analyses a trace and writes one HTML file that needs no network: what casts doubt on the numbers, what the cache
+ * gets and could get, and what to change; then the evidence, and an account of the input's lines.
  *
  * @example (await writeReport(trace, { out: "report.html" })).findings
  */
 export async function writeReport(trace: Trace, options: ReportOptions = {}): Promise<ReportResult> {
-  knownOptions("writeReport", options, ["out", "window", "identity", "tz", "seed"]);
+  knownOptions("writeReport", options, ["out", "window", "identity", "tz", "seed", ...ADVISE_OPTIONS]);
   const { out = "report.html" } = options;
   const { input } = trace;
   await checkOutput(
@@ -101,7 +115,9 @@ export async function writeReport(trace: Trace, options: ReportOptions = {}): Pr
   );
   if (trace.length === 0) throw new InputError("A report needs requests, and this trace has none.");
 
-  const subject = subjectOf(trace, options);
+  const measured = subjectOf(trace, options);
+  const { advice, lacks } = adviceFor(trace, adviceOptionsIn(options));
+  const subject = { ...measured, advice };
   const task = startTask("Analysing");
   const sections = SECTIONS.flatMap((section, index) => {
     task.update(index / SECTIONS.length, section.title);
@@ -110,5 +126,11 @@ export async function writeReport(trace: Trace, options: ReportOptions = {}): Pr
   });
   task.finish();
 
-  return writePage(out, scopeOf(subject), subject.stats, sections);
+  return writePage(out, {
+    input,
+    scope: scopeOf(subject),
+    warnings: [...inputDoubts(input), ...subject.stats.warnings, ...(advice?.warnings ?? [])],
+    overview: overviewOf(subject, lacks),
+    sections,
+  });
 }

@@ -1,13 +1,14 @@
-import { formatBytes, formatPercent } from "../base/text.js";
+import { counted, formatBytes, formatPercent } from "../base/text.js";
 import * as figures from "../figures/index.js";
 import * as tables from "../tables/index.js";
 import { filterTrace } from "../trace/filter.js";
 import { DAY, HOUR, describeDuration, parseDuration } from "../trace/time.js";
 import { cacheability, type CacheabilityResult } from "../workload/cacheability.js";
-import type { Section, Subject } from "./section.js";
+import { foldedTable, type Block, type Section, type Subject } from "./section.js";
 
-/** Above this share, requests of one kind colour the headline enough to be named. */
+/** Above this share, requests of one kind colour the headline enough to be named, and above the next, to be warned of. */
 const NOTABLE_SHARE = 0.05;
+const DOUBTFUL_SHARE = 0.25;
 
 /** "emptied every day", or "never emptied". */
 export function emptied({ window }: Pick<CacheabilityResult, "window">): string {
@@ -41,55 +42,91 @@ export function headline(stats: CacheabilityResult): string[] {
   ];
 }
 
-/** Requests that count as hits though a cache might never see them, or not store them. */
-function caveats({ trace, description: { shares, bytes }, stats: { window, identity, tz } }: Subject): string[] {
-  const without = (isLeftOut: (row: number) => boolean): string =>
-    formatPercent(
-      cacheability(
-        filterTrace(trace, (row) => !isLeftOut(row)),
-        { window, identity, tz },
-      ).summary.cacheability,
-    );
-  const sentences: string[] = [];
-  if (bytes && (shares.zeroBytes ?? 0) >= NOTABLE_SHARE) {
-    sentences.push(
-      `${formatPercent(shares.zeroBytes)} of requests moved no bytes, as when a browser has its own copy. ` +
-        `They count here; among the rest, cacheability is ${without((row) => trace.bytes?.[row] === 0)}.`,
-    );
+/** Requests that count as hits though a cache might never see them, or not store them, each kind with its share. */
+function caveats({ trace, description: { shares, bytes }, stats }: Subject): { share: number; sentence: string }[] {
+  const { window, identity, tz, summary } = stats;
+  const without = (isLeftOut: (row: number) => boolean): string => {
+    const rest = filterTrace(trace, (row) => !isLeftOut(row));
+    const among = formatPercent(cacheability(rest, { window, identity, tz }).summary.cacheability);
+    return `among the rest, cacheability is ${among}, against ${formatPercent(summary.cacheability)} for all.`;
+  };
+  const [empty, failed] = [bytes ? (shares.zeroBytes ?? 0) : 0, shares.error ?? 0];
+  const found = [];
+  if (empty >= NOTABLE_SHARE) {
+    const sentence =
+      `${formatPercent(empty)} of requests moved no bytes, as when a browser has its own copy. ` +
+      `They count here; ${without((row) => trace.bytes?.[row] === 0)}`;
+    found.push({ share: empty, sentence });
   }
-  if (shares.error === 1) sentences.push("Every request ended in an error (status 400 or above).");
-  else if ((shares.error ?? 0) >= NOTABLE_SHARE) {
-    sentences.push(
-      `${formatPercent(shares.error)} of requests ended in an error. They count here unless --status leaves them out; ` +
-        `among the rest, cacheability is ${without((row) => (trace.status?.[row] ?? 0) >= 400)}.`,
-    );
+  if (failed === 1) found.push({ share: 1, sentence: "Every request ended in an error (status 400 or above)." });
+  else if (failed >= NOTABLE_SHARE) {
+    const sentence =
+      `${formatPercent(failed)} of requests ended in an error. They count here unless --status leaves them out; ` +
+      without((row) => (trace.status?.[row] ?? 0) >= 400);
+    found.push({ share: failed, sentence });
   }
-  return sentences;
+  return found;
+}
+
+function bestObjects(stats: CacheabilityResult): Block[] {
+  const { topObjects = [], summary } = stats;
+  if (topObjects.length === 0 || !summary.savedBytes) return [];
+  const share = formatPercent(topObjects.reduce((sum, top) => sum + top.savedBytes, 0) / summary.savedBytes);
+  const sentence =
+    topObjects.length === 1
+      ? "One object gives all the saved bytes."
+      : `These ${counted(topObjects.length, "object")} give ${share} of the saved bytes.`;
+  return [{ title: "The objects that would save the most", folded: [sentence, tables.topObjects(stats)] }];
+}
+
+/** Why the first screen's ceiling may be another number than the ideal cache's. */
+function twoCeilings({ advice, whole }: Subject): string[] {
+  if (!advice || formatPercent(advice.ceiling.hitRatio) === formatPercent(whole.summary.cacheability)) return [];
+  return [
+    `The ceiling at the top, ${formatPercent(advice.ceiling.hitRatio)}, is of a real cache's keys, and leaves out parameters that do not change the reply. ` +
+      "Here every distinct URL, with its ETag if it has one, is an object of its own.",
+  ];
 }
 
 export const savings: Section = {
   id: "savings",
-  title: "How much can a cache save?",
+  title: "How much could an ideal cache save?",
+  label: "Ideal cache",
   write(subject) {
-    const { trace, stats } = subject;
-    const { identity, tz } = stats;
+    const { stats, whole } = subject;
     const isSplit = stats.windows.length > 1;
     const isInDashboard = ["1d", "1h"].includes(stats.window);
-    const whole = isSplit ? cacheability(trace, { window: "all", identity, tz }) : stats;
-    const bytes = whole.summary.bytes
-      ? ` and save ${formatPercent(whole.summary.byteSavings)} of bytes (traffic reduction ${formatPercent(whole.summary.trafficReduction)}), with ${formatBytes(whole.summary.peakVirtualCacheBytes)}`
+    const [saves, ...holds] = headline(stats);
+    const { cacheability, bytes, byteSavings, trafficReduction } = whole.summary;
+    const ofBytes = bytes
+      ? ` and save ${formatPercent(byteSavings)} of bytes (traffic reduction ${formatPercent(trafficReduction)})`
       : "";
-    const ceiling = `If never emptied, it would answer ${formatPercent(whole.summary.cacheability)} of requests${bytes}.`;
+    const neverEmptied = `If never emptied, it would answer ${formatPercent(cacheability)} of requests${ofBytes}.`;
+    const noted = caveats(subject);
+    const sentencesWhere = (holds: (share: number) => boolean): string[] =>
+      noted.filter(({ share }) => holds(share)).map(({ sentence }) => sentence);
     return {
-      findings: [...headline(stats), ...(isSplit ? [ceiling] : []), ...caveats(subject)],
+      findings: [
+        [saves, ...(isSplit ? [neverEmptied] : [])].join(" "),
+        ...sentencesWhere((share) => share < DOUBTFUL_SHARE),
+      ],
+      warnings: sentencesWhere((share) => share >= DOUBTFUL_SHARE),
       blocks: [
-        "The ideal cache has no size limit and may store anything, whatever Cache-Control says, so these are ceilings. " +
-          "Cacheability is the share of requests that repeat an earlier one in their window. " +
-          "Byte savings is the share of bytes that need not be fetched again. " +
-          "Traffic reduction also counts the first fetch of each repeated object, which no cache avoids; it is the figure that Imbrenda's thesis on cacheability quotes.",
-        tables.summaries({ [emptied(stats)]: stats, ...(isSplit && { [emptied(whole)]: whole }) }, "Ideal cache"),
-        ...(isSplit && !isInDashboard ? [figures.cacheability(stats)] : []),
-        ...(isSplit ? [{ folded: tables.cacheability(stats) }] : []),
+        ...twoCeilings(subject),
+        {
+          title: "Definitions and totals",
+          folded: [
+            "The ideal cache has no size limit and may store anything, whatever Cache-Control says, so these are ceilings. " +
+              "Cacheability is the share of requests that repeat an earlier one in their window. " +
+              "Byte savings is the share of bytes that need not be fetched again. " +
+              "Traffic reduction also counts the first fetch of each repeated object, which no cache avoids; it is the figure that Imbrenda's thesis on cacheability quotes.",
+            ...holds,
+            tables.summaries({ [emptied(stats)]: stats, ...(isSplit && { [emptied(whole)]: whole }) }, "Ideal cache"),
+            ...(isSplit && !isInDashboard ? [figures.cacheability(stats)] : []),
+            ...(isSplit ? [foldedTable(tables.cacheability(stats))] : []),
+          ],
+        },
+        ...bestObjects(stats),
       ],
     };
   },

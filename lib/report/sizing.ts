@@ -1,26 +1,41 @@
+import { formatCapacity } from "../base/units.js";
 import * as figures from "../figures/index.js";
-import { sizeCache } from "../models/sizing.js";
 import { ratioOf } from "../models/smallest.js";
 import { lruCurve } from "../simulate/curve.js";
 import { rangeWarnings } from "../simulate/setup.js";
-import { simulate, type SimulationResult } from "../simulate/simulate.js";
+import { simulate, type CacheRun, type SimulationResult } from "../simulate/simulate.js";
 import * as tables from "../tables/index.js";
 import type { Table } from "../tables/table.js";
-import { idealPlacements } from "../workload/placements.js";
-import type { Section, Subject } from "./section.js";
-import { placementFindings, policyFindings, sizingFindings } from "./size-findings.js";
+import type { Trace } from "../trace/trace.js";
+import { isTooShort } from "./advice.js";
+import { FEW_REQUESTS, foldedTable, type Block, type Section, type Subject } from "./section.js";
+import { policyFindings } from "./size-findings.js";
+import { sizeSlider, ttlSlider } from "./sliders.js";
 
-/** The advice is for a cache that gets this share of what an infinite one would. */
+/** Room that gains less than this is not worth having. */
+const HALF_A_POINT = 0.005;
+/** Policies differ only where room is short, so they are compared where LRU gets this share of what it could. */
 const SHARE_OF_CEILING = 0.8;
 const COMPARED = ["lru", "fifo", "lfu", "gdsf", "sieve", "s3fifo", "arc", "wtinylfu"] as const;
 const CURVE_STRIDE = 4;
+const PLAIN_CACHES =
+  "These caches start empty, are never emptied again, and ignore Cache-Control. An object takes the room of its largest transfer, and a miss fetches as much.";
 
-/** The one-pass curve where it is exact, and simulations at a few of the sizes below that. */
-function exactCurve({ trace }: Subject, identity: "id" | "size"): SimulationResult {
+/** The one-pass curve where it is exact, and simulations at a few of the sizes below that. Smallest first. */
+export function exactCurve(trace: Trace, identity: "id" | "size"): SimulationResult {
   const curve = lruCurve(trace, { identity });
   const size = curve.results.filter(({ exact }, i) => !exact && i % CURVE_STRIDE === 0).map(({ capacity }) => capacity);
   const simulated = size.length > 0 ? simulate(trace, { identity, size }).results : [];
-  return { ...curve, results: [...simulated, ...curve.results.filter(({ exact }) => exact)] };
+  const results = [...simulated, ...curve.results.filter(({ exact }) => exact)];
+  return { ...curve, results: results.filter(({ capacity }) => capacity > 0) };
+}
+
+/** The smallest plain LRU cache that is within half a point of an infinite one; undefined if no room helps. */
+export function enoughRoom(subject: Subject): CacheRun | undefined {
+  if (subject.whole.summary.hits === 0) return undefined;
+  const { results, ceiling } = subject.lruCurve();
+  const metrics = ceiling.bytes ? (["requests", "savings"] as const) : (["requests"] as const);
+  return results.find((run) => metrics.every((by) => ratioOf(ceiling, by) - ratioOf(run, by) < HALF_A_POINT));
 }
 
 /** The byte hit ratio has a ceiling of its own where transfers are cut short, so the report keeps to byte savings. */
@@ -30,55 +45,49 @@ function countsTable(compared: SimulationResult): Table {
   return { ...table, columns, title: "Each policy's counts" };
 }
 
+function policiesCompared(subject: Subject): Block[] {
+  const { trace, seed, objectIdentity: identity } = subject;
+  if (trace.length < FEW_REQUESTS || subject.whole.summary.hits === 0) return [];
+  const { results, ceiling } = subject.lruCurve();
+  const metric = ceiling.savedBytes ? "savings" : "requests";
+  const tight = results.find((run) => ratioOf(run, metric) >= SHARE_OF_CEILING * ratioOf(ceiling, metric));
+  if (!tight) return [];
+  const size = `${tight.capacity}${tight.unit}`;
+  const compared = simulate(trace, { identity, seed, policy: COMPARED, size, bound: true });
+  const folded = [
+    `Policies differ only where room is short, so they are compared at ${formatCapacity(tight)}, where LRU gets at least ${100 * SHARE_OF_CEILING}% of what an infinite cache does. ${PLAIN_CACHES}`,
+    ...rangeWarnings(trace, false),
+    ...policyFindings(compared),
+    figures.policies(compared),
+    foldedTable(countsTable(compared)),
+  ];
+  return [{ title: "If room is short, which policy is best?", folded }];
+}
+
+function sliders(subject: Subject): Block[] {
+  const { advice } = subject;
+  if (advice) {
+    if (isTooShort(advice)) return [];
+    const { curves, recommended, actions } = advice;
+    const bySize = curves.size.map((point) => ({ ...point, value: point.size }));
+    const made = [...sizeSlider(bySize, recommended.size, "bytes"), ...ttlSlider(advice)];
+    const basis =
+      actions.length > 0 ? " The curves are of the cache with every advised change, as one setting varies." : "";
+    return [`${recommended.sentence}${made.length > 0 ? basis : ""}`, { sliders: made }];
+  }
+  const enough = enoughRoom(subject);
+  if (!enough) return [];
+  const bySize = subject.lruCurve().results.map((run) => ({ ...run, value: run.capacity }));
+  return [`The curve is of LRU caches. ${PLAIN_CACHES}`, { sliders: sizeSlider(bySize, enough.capacity, enough.unit) }];
+}
+
 export const sizingSection: Section = {
   id: "size",
-  title: "How big a cache, and which policy?",
-  write(subject) {
-    const { trace, seed, objectIdentity: identity } = subject;
-    const curve = exactCurve(subject, identity);
-    const metric = curve.ceiling.savedBytes ? "savings" : "requests";
-    const ceiling = ratioOf(curve.ceiling, metric);
-    if (ceiling === 0) return { findings: [], blocks: ["No object is asked for twice, so no cache would help."] };
-    const target = Number((SHARE_OF_CEILING * ceiling).toPrecision(2));
-    const advice = sizeCache(trace, { target, metric, identity, models: ["zipf", "weibull"], tz: subject.stats.tz });
-    const [size, ...outlook] = sizingFindings(advice);
-    if (!advice.capacity) return { findings: [], blocks: [size] };
-    const compared = simulate(trace, {
-      identity,
-      seed,
-      policy: COMPARED,
-      size: `${advice.capacity}${advice.unit}`,
-      bound: true,
-    });
-    return {
-      findings: [[size, ...outlook].join(" ")],
-      blocks: [
-        "These caches start empty, are never emptied again, and ignore Cache-Control. An object takes the room of its largest transfer, and a miss fetches as much.",
-        ...rangeWarnings(trace, false),
-        ...(curve.results.some(({ capacity }) => capacity > 0) ? [figures.hitCurve(curve)] : []),
-        `The advice is for about ${100 * SHARE_OF_CEILING}% of the ceiling. The footprint model goes by how soon objects are asked for again. Che's approximation assumes independent requests and a cache that is already full, and a fitted law also assumes that ` +
-          "popular objects are of average size. The table shows what trusting them would cost.",
-        tables.sizing(advice),
-        ...policyFindings(compared),
-        figures.policies(compared),
-        { folded: countsTable(compared) },
-      ],
-    };
-  },
-};
-
-export const placementSection: Section = {
-  id: "placement",
-  title: "Where should it sit?",
-  write({ trace, description, stats: { window, tz }, objectIdentity: identity }) {
-    if ((description.clients ?? 0) < 2) return undefined;
-    const result = idealPlacements(trace, { window, tz, identity });
-    return {
-      findings: placementFindings(result),
-      blocks: [
-        "A cache at a client catches only that client's own repeats. A shared one also catches what clients have in common.",
-        tables.idealPlacements(result),
-      ],
-    };
-  },
+  title: "What size, and what TTL?",
+  label: "Size and TTL",
+  write: (subject) => ({
+    ...(!subject.advice && { title: "What size?", label: "Size" }),
+    findings: [],
+    blocks: [...sliders(subject), ...policiesCompared(subject)],
+  }),
 };

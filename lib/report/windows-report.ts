@@ -4,9 +4,11 @@ import * as tables from "../tables/index.js";
 import { DAY, formatTime } from "../trace/time.js";
 import type { CacheabilityResult } from "../workload/cacheability.js";
 import { dashboardContent, dashboardSection } from "./dashboard/section.js";
+import { inputDoubts } from "./doubts.js";
 import { inputContent, inputSection } from "./input.js";
+import { windowsOverview } from "./overview.js";
 import { writePage, type ReportResult } from "./page.js";
-import { headline } from "./savings.js";
+import { foldedTable } from "./section.js";
 
 /** The part of the report that needs only each window's sums, and not the trace. */
 export async function writeWindowsReport(
@@ -23,8 +25,14 @@ export async function writeWindowsReport(
     formatTime(start as number, tz, DAY),
   );
   const { blocks } = dashboardContent(daily, hourly);
-  return writePage(out, `${counted(input.requests, "request")}, from ${first} to ${last} ${tz}.`, daily, [
-    { ...dashboardSection, findings: headline(daily), blocks: [...blocks, { folded: tables.cacheability(daily) }] },
-    { ...inputSection, ...inputContent(input) },
-  ]);
+  return writePage(out, {
+    input,
+    scope: `${counted(input.requests, "request")}, from ${first} to ${last} ${tz}.`,
+    warnings: [...inputDoubts(input), ...daily.warnings],
+    overview: windowsOverview(daily),
+    sections: [
+      { ...dashboardSection, findings: [], blocks: [...blocks, foldedTable(tables.cacheability(daily))] },
+      { ...inputSection, ...inputContent(input) },
+    ],
+  });
 }

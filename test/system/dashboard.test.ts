@@ -49,7 +49,7 @@ test("the keyboard alone chooses granularity and dates, and the numbers and gaps
     for (const key of keys) await page.keyboard.press(key);
   };
   const tabTo = async (id, key = "Tab") => {
-    for (let tries = 0; tries < 40 && (await page.evaluate(() => globalThis.document.activeElement.id)) !== id; tries++)
+    for (let tries = 0; tries < 60 && (await page.evaluate(() => globalThis.document.activeElement.id)) !== id; tries++)
       await press(key);
   };
   expect(await summary()).toMatch(
@@ -86,9 +86,20 @@ test("on a phone's width it fits, and markup in a URL, a file's name and a heade
   expect(await summary()).toMatch(/^On 2024-03-05/);
   expect(await page.evaluate(() => globalThis.document.documentElement.scrollWidth)).toBe(360);
   expect((await page.locator("[data-plot=ratios] .main-svg").first().boundingBox()).width).toBeLessThan(360);
-  for (const place of ["h1", "#findings", "#achieved table", ".gtitle-subtitle", ".ytick"])
+  for (const place of ["h1", "#achieved table", "#breakdown table", "#input table", "figcaption"])
     expect((await page.locator(place).allTextContents()).join(), place).toContain("<img src=x");
   expect([await page.locator("main img, main b").count(), problems]).toEqual([0, []]);
+});
+
+test("the hits of the cache that wrote the log are drawn with the requests", async () => {
+  const rows = [0, 1, 2, 3].map(
+    (hour) => `${MARCH + 3600 * hour},/a,1,MISS\n${`${MARCH + 3600 * hour + 1},/a,1,HIT\n`.repeat(hour)}`,
+  );
+  const { plot } = await open([folder({ "a.csv": `time,url,bytes,x_cache\n${rows.join("")}` })]);
+  expect((await plot("requests")).y).toEqual([
+    [1, 2, 3, 4],
+    [0, 1, 2, 3],
+  ]);
 });
 
 test("a capture's report has the encrypted share", async () => {

@@ -5,7 +5,8 @@ import { packagePath } from "../../lib/base/package.js";
 import { folder } from "../support/files.js";
 
 test.each([
-  [[], /synthetic requests[^]*would answer 4\d\.\d% of requests/],
+  [[], /synthetic requests[^]*Your cache answers \d+\.\d% of requests\. With \d+ changes it could answer/],
+  [["--dataset", "access-2014"], /synthetic requests[^]*would answer 4\d\.\d% of requests/],
   [["my.csv"], /2 requests for 1 object[^]*would answer 50.0% of requests/],
 ])("npm start -- %j writes a report in the folder where it is typed", (args, findings) => {
   const cwd = folder({ "my.csv": "url,bytes\n/a,1\n/a,1\n" });

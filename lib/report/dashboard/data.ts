@@ -18,6 +18,8 @@ export type WindowRow = [
   bytes: number,
   cacheableBytes: number,
   virtualCacheBytes: number,
+  /** The hits of the cache that wrote the log, if it says. */
+  ownHits?: number,
 ];
 export type TrafficRow = [
   hour: string,
@@ -42,17 +44,14 @@ export interface DashboardData {
   omitted: string[];
 }
 
-function rowsOf({ windows, tz }: CacheabilityResult, most: number, resolution: number): WindowRow[] {
-  return windows
-    .slice(-most)
-    .map(({ start, requests, hits, bytes, cacheableBytes, virtualCacheBytes }) => [
-      formatTime(start as number, tz, resolution),
-      requests,
-      hits,
-      bytes ?? 0,
-      cacheableBytes ?? 0,
-      virtualCacheBytes ?? 0,
-    ]);
+function rowsOf({ windows, achieved, tz }: CacheabilityResult, most: number, resolution: number): WindowRow[] {
+  const ownHits = achieved?.windows.slice(-most).map(({ hits }) => hits);
+  return windows.slice(-most).map(({ start, requests, hits, bytes, cacheableBytes, virtualCacheBytes }, index) => {
+    const time = formatTime(start as number, tz, resolution);
+    const row: WindowRow = [time, requests, hits, bytes ?? 0, cacheableBytes ?? 0, virtualCacheBytes ?? 0];
+    if (ownHits) row.push(ownHits[index]);
+    return row;
+  });
 }
 
 function gapsOf({ windows, tz }: CacheabilityResult): Gap[] {
@@ -102,7 +101,7 @@ export function dashboardData(
   ] as const;
   return {
     tz,
-    hasSizes: summary.bytes !== null,
+    hasSizes: Boolean(summary.bytes),
     hours: rowsOf(hourly, MOST.hours, HOUR),
     days: rowsOf(daily, MOST.days, DAY),
     gaps: gapsOf(hourly),

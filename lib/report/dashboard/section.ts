@@ -1,13 +1,15 @@
 import { cacheability, type CacheabilityResult } from "../../workload/cacheability.js";
-import type { Section, SectionContent } from "../section.js";
+import { leftOut, type Section, type SectionContent } from "../section.js";
 import { dailyPopularity, dashboardData, type DashboardData } from "./data.js";
+import { shortTraffic } from "./short-traffic.js";
+import type { PlotName } from "./view.js";
 
-const PLOTS = {
-  ratios: "What a cache saves",
-  size: "Virtual cache size",
-  encrypted: "Encrypted share",
-  popularity: "Popularity",
-};
+const PLOTS: PlotName[] = ["requests", "bytes", "ratios", "size", "encrypted"];
+/** A shorter log has too few hours to draw. */
+const LEAST_HOURS = 3;
+
+const plotHtml = (name: PlotName): string =>
+  `<figure hidden><figcaption></figcaption><div class="fitted" data-plot="${name}"></div></figure>`;
 
 /** The controls, and the places that the page's script fills. No text of the input is in it. */
 export const DASHBOARD_HTML = `<div class="controls">
@@ -19,9 +21,8 @@ export const DASHBOARD_HTML = `<div class="controls">
 <div><button type="button" id="dashboard-previous">Previous day</button> <button type="button" id="dashboard-next">Next day</button> <button type="button" id="dashboard-all">All</button></div>
 </div>
 <p id="dashboard-summary" role="status"></p>
-${Object.entries(PLOTS)
-  .map(([name, label]) => `<div data-plot="${name}" role="figure" aria-label="${label}" hidden></div>`)
-  .join("\n")}`;
+<div class="pairs">${PLOTS.map(plotHtml).join("\n")}</div>
+<details id="dashboard-popularity"><summary>Popularity on these days</summary>${plotHtml("popularity")}</details>`;
 
 export function dashboardContent(
   daily: CacheabilityResult,
@@ -34,13 +35,19 @@ export function dashboardContent(
 
 export const dashboardSection: Section = {
   id: "dashboard",
-  title: "Dashboard",
-  write({ trace, stats, objectIdentity }) {
-    if (!trace.time) return undefined;
+  title: "Traffic over time",
+  label: "Traffic",
+  write({ trace, stats, hours, objectIdentity }) {
+    if (!trace.time) return leftOut("Traffic over time takes the time of each request.");
     const { identity, tz } = stats;
     const [daily, hourly] = ["1d", "1h"].map((window) =>
       window === stats.window ? stats : cacheability(trace, { window, identity, tz }),
     );
-    return dashboardContent(daily, hourly, dailyPopularity(trace, objectIdentity, tz));
+    const content = dashboardContent(daily, hourly, dailyPopularity(trace, objectIdentity, tz));
+    if (hours >= LEAST_HOURS) return content;
+    return {
+      findings: [],
+      blocks: [...shortTraffic(trace, tz), { title: "By hour and by day", folded: content.blocks }],
+    };
   },
 };

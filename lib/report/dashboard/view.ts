@@ -2,7 +2,7 @@
 import { ratio } from "../../base/arrays.js";
 import { counted, formatBytes, formatPercent } from "../../base/text.js";
 import { chart, type Chart, type Series } from "../../figures/chart.js";
-import type { Figure } from "../../figures/figure.js";
+import { GREY, type Figure } from "../../figures/figure.js";
 import type { DashboardData, Gap, TrafficRow, WindowRow } from "./data.js";
 
 const MOST_SHADED = 100;
@@ -16,7 +16,7 @@ export interface Choice {
   to: string;
 }
 
-export type PlotName = "ratios" | "size" | "encrypted" | "popularity";
+export type PlotName = "requests" | "bytes" | "ratios" | "size" | "encrypted" | "popularity";
 
 export interface View {
   summary: string;
@@ -75,7 +75,7 @@ function describe(
   );
   const ofBytes = hasSizes
     ? `, byte savings ${formatPercent(ratio(cacheable - held, bytes))} and traffic reduction ${formatPercent(ratio(cacheable, bytes))}; ` +
-      `the cache needs ${formatBytes(rows.reduce((most, row) => Math.max(most, row[5]), 0))} at most`
+      `it holds ${formatBytes(rows.reduce((most, row) => Math.max(most, row[5]), 0))} at most`
     : "";
   const missing =
     gaps.length > 0
@@ -84,7 +84,7 @@ function describe(
           "hour",
         )} in all. The longest is from ${gaps[0][0]} to ${gaps[0][1]}.`
       : "There are no gaps.";
-  return `${dates}: ${counted(requests, "request")}. For a cache emptied every ${isHourly ? "hour" : "day"}, cacheability is ${formatPercent(ratio(hits, requests))}${ofBytes}. ${missing}`;
+  return `${dates}: ${counted(requests, "request")}. For an ideal cache emptied every ${isHourly ? "hour" : "day"}, cacheability is ${formatPercent(ratio(hits, requests))}${ofBytes}. ${missing}`;
 }
 
 export function viewOf(data: DashboardData, choice: Choice): View {
@@ -109,8 +109,8 @@ export function viewOf(data: DashboardData, choice: Choice): View {
       x1,
       y0: 0,
       y1: 1,
-      fillcolor: "#d9dde2",
-      opacity: 0.6,
+      fillcolor: GREY,
+      opacity: 0.18,
       layer: "below",
       line: { width: 0 },
     }));
@@ -122,17 +122,31 @@ export function viewOf(data: DashboardData, choice: Choice): View {
     seriesOf("Traffic reduction", rows, step, ([, , , bytes, cacheable]) => ratio(cacheable, bytes)),
     seriesOf("Byte savings", rows, step, ([, , , bytes, cacheable, held]) => ratio(cacheable - held, bytes)),
   ];
+  const per = isHourly ? "an hour" : "a day";
+  const ownHits = seriesOf("Hits in your cache", rows, step, (row) => row[6] ?? null);
   const plots: View["plots"] = {
-    ratios: overTime("What a cache saves", {
-      y: { label: "Share of requests or bytes", unit: "percent" },
+    requests: overTime("Requests", {
+      y: { label: `Requests ${per}` },
+      series: [
+        seriesOf("All requests", rows, step, ([, requests]) => requests),
+        ...(data.days[0][6] === undefined ? [] : [ownHits]),
+      ],
+    }),
+    ratios: overTime("What an ideal cache saves", {
+      y: { label: "Share", unit: "percent" },
       series: data.hasSizes ? ratios : [ratios[0]],
     }),
   };
-  if (data.hasSizes)
-    plots.size = overTime("Virtual cache size", {
-      y: { label: "Bytes", unit: "bytes" },
+  if (data.hasSizes) {
+    plots.bytes = overTime("Bytes sent", {
+      y: { label: `Bytes ${per}`, unit: "bytes" },
+      series: [seriesOf("Bytes", rows, step, (row) => row[3])],
+    });
+    plots.size = overTime("What an ideal cache holds", {
+      y: { label: "Virtual cache size", unit: "bytes" },
       series: [seriesOf("Size", rows, step, (row) => row[5])],
     });
+  }
   if (data.traffic.length > 0) {
     const traffic = isHourly ? data.traffic.filter(within) : byDay(data.traffic.filter(within));
     const series = [
