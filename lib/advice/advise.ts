@@ -58,11 +58,14 @@ function check(trace: Trace, options: AdviseOptions): void {
 }
 
 /** Every change that the log shows to be safe. Whether it is worth making is decided later. */
-function propose(log: Log, today: Run, tuner: Simulator): Found & { targets: Target[] } {
+function propose(log: Log, today: Run, whole: Simulator, tuner: Simulator): Found & { targets: Target[] } {
   if (log.gets.length < LEAST_REQUESTS) return { proposals: [], rejected: [], targets: [] };
   const lifetimes = proposeLifetimes(log);
   const found = [proposeForQueries(log), proposeForCookies(log), lifetimes];
   const proposals = [...found.flatMap((some) => some.proposals), ...proposeSwitches(log, today, tuner.sites)];
+  whole.reserved = tuner.reserved = proposals.flatMap(({ scope }) =>
+    scope ? [{ prefix: scope.prefix, pattern: scope.pattern }] : [],
+  );
   const room = (): Room =>
     new Room(
       tuner,
@@ -106,7 +109,7 @@ export function advise(trace: Trace, options: AdviseOptions = {}): AdviceResult 
 function search(trace: Trace, options: AdviseOptions, progress: (share: number) => void): AdviceResult {
   // Today's cache, and how well it matches the log.
   const places = new Places(trace);
-  const { settings, description } = baselineOf(trace, sampleOf(trace, places), options);
+  const { settings, description, isGuessed } = baselineOf(trace, sampleOf(trace, places), options);
   const { fetchTime, timeIs, headerBytes, assume, warmup } = options;
   const setup = new ServerSetup(trace, { config: settings, fetchTime, timeIs, headerBytes, assume, warmup });
   // A first replay finds out whether the real cache was already warm.
@@ -123,7 +126,7 @@ function search(trace: Trace, options: AdviseOptions, progress: (share: number) 
   progress(0.2);
 
   // What to change.
-  const { proposals, rejected, targets } = propose(log, before, tuner);
+  const { proposals, rejected, targets } = propose(log, before, whole, tuner);
   progress(0.4);
   const chosen = gains.choose(proposals, rejected);
   const taken = chosen.map(({ proposal }) => proposal);
@@ -173,7 +176,7 @@ function search(trace: Trace, options: AdviseOptions, progress: (share: number) 
     groups: groupsOf(log, groupings, { rows, causes, before, after }),
     ...configOf(settings, taken),
     rejected,
-    unsupported: unsupportedIn(log, main),
+    unsupported: unsupportedIn(log, main, isGuessed),
     assumptions: [...assumed.assumptions, ...(sample.rate < 1 ? [sampled] : [])],
     logFormat: assumed.logFormat,
     sampleRate: sample.rate,

@@ -21,6 +21,8 @@ const LIFETIMES = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 21_600, 86_40
 /** A setting is fitted only if it matches this much more of the verdicts. */
 const LEAST_IMPROVEMENT = 0.005;
 
+const LEAST_VERDICTS = 200;
+
 /** One value of a setting, and the words for it. */
 interface Guess {
   words: string;
@@ -71,6 +73,12 @@ function openSettings(trace: Trace, like: ServerName, options: BaselineOptions, 
       times.map((seconds) => ruleGuess(`a default lifetime of ${formatSeconds(seconds)}`, { defaultTtl: seconds })),
     ),
     ...when(
+      isNginx && !hasLifetimes && trace.status?.includes(404) === true,
+      times.map((seconds) =>
+        ruleGuess(`404s kept for ${formatSeconds(seconds)}`, { valid: [{ status: 404, seconds }] }),
+      ),
+    ),
+    ...when(
       isNginx && options.inactive === undefined,
       times.map((inactive) => ({
         words: `inactive at ${formatSeconds(inactive)}`,
@@ -88,34 +96,47 @@ function openSettings(trace: Trace, like: ServerName, options: BaselineOptions, 
 }
 
 /** Tries each open setting in turn, twice over, since the best value of one depends on the others. */
-function fit(given: ServerSettings, sample: Sample, options: BaselineOptions): Guess[] {
-  const verdicts = Verdicts.of(sample.trace);
-  if (!verdicts) return [];
-  const simulator = new Simulator(sample, given.like, trafficOptions(options));
-  const agreementOf = (guesses: (Guess | undefined)[]): number => {
-    const settings = guesses.reduce((changed, guess) => guess?.apply(changed) ?? changed, given);
-    return verdicts.compare(simulator.run(settings).outcomes, 0)?.agreement ?? 0;
-  };
-  const footprint = simulator.tally(simulator.run(given)).originBytes / sample.rate;
-  const open = openSettings(sample.trace, given.like, options, footprint);
-  let chosen: (Guess | undefined)[] = open.map(() => undefined);
-  let best = agreementOf(chosen);
-  for (const at of [...open.keys(), ...open.keys()]) {
-    if (best > 1 - LEAST_IMPROVEMENT) break;
-    const trials = [undefined, ...open[at]].map((guess) => chosen.map((old, place) => (place === at ? guess : old)));
+function descend(open: Guess[][], agreementOf: (guesses: Guess[]) => number): { guesses: Guess[]; agreement: number } {
+  let best = { guesses: [] as Guess[], agreement: agreementOf([]) };
+  for (const values of [...open, ...open]) {
+    if (best.agreement > 1 - LEAST_IMPROVEMENT) break;
+    const others = best.guesses.filter((guess) => !values.includes(guess));
+    const trials = [others, ...values.map((guess) => [...others, guess])];
     const agreements = trials.map(agreementOf);
     const most = Math.max(...agreements);
     const winner = most < agreements[0] + LEAST_IMPROVEMENT ? 0 : agreements.indexOf(most);
-    [chosen, best] = [trials[winner], agreements[winner]];
+    best = { guesses: trials[winner], agreement: agreements[winner] };
   }
-  return chosen.filter((guess) => guess !== undefined);
+  return best;
+}
+
+function fit(given: ServerSettings, sample: Sample, options: BaselineOptions): Guess[] {
+  const verdicts = Verdicts.of(sample.trace);
+  if (!verdicts || sample.trace.length < LEAST_VERDICTS) return [];
+  const simulator = new Simulator(sample, given.like, trafficOptions(options));
+  const known = new Map<string, number>();
+  const agreementOf = (guesses: Guess[]): number => {
+    const name = guesses
+      .map(({ words }) => words)
+      .sort()
+      .join();
+    const settings = guesses.reduce((changed, guess) => guess.apply(changed), given);
+    if (!known.has(name)) known.set(name, verdicts.compare(simulator.run(settings).outcomes, 0)?.agreement ?? 0);
+    return known.get(name) as number;
+  };
+  const footprint = simulator.tally(simulator.run(given)).originBytes / sample.rate;
+  const open = openSettings(sample.trace, given.like, options, footprint);
+  // A small size and a short inactive look much alike, and whichever is tried first would take the blame.
+  const swapped = [...open.slice(0, -2), ...open.slice(-2).reverse()];
+  const [one, other] = [open, swapped].map((order) => descend(order, agreementOf));
+  return other.agreement > one.agreement ? other.guesses : one.guesses;
 }
 
 export function baselineOf(
   trace: Trace,
   sample: Sample,
   options: BaselineOptions,
-): { settings: ServerSettings; description: string } {
+): { settings: ServerSettings; description: string; isGuessed: boolean } {
   const hasConfig = options.config !== undefined;
   let given = serverSettings({ ...options, like: options.like ?? (hasConfig ? undefined : serverOf(trace)) });
   if (options.size !== undefined)
@@ -130,6 +151,7 @@ export function baselineOf(
   const limit = settings.zones.some(({ size }) => size === null) ? " It has no limit on its size." : "";
   return {
     settings,
+    isGuessed: !hasConfig && (guesses.length > 0 || !hasFlags),
     description: `The simulated cache is ${SERVER_LABELS[given.like]} with ${source}${fitted}.${limit}`,
   };
 }

@@ -5,6 +5,7 @@ import { settingsWith, sizeOf, type Proposal } from "./plan.js";
 import { lifetimeProposal, lifetimesWithin, type Target } from "./proposals/lifetimes.js";
 import { Room, enoughOn } from "./proposals/room.js";
 import type { Curves, Ratios, Recommendation } from "./result.js";
+import { LEAST_REQUESTS } from "./sentences.js";
 import { ratiosOf, type Simulator } from "./simulator.js";
 
 export interface CurveParts {
@@ -44,12 +45,13 @@ function ttlCurve({ log, simulator, actions }: CurveParts, target: Target): Curv
 }
 
 function sentenceOf({ log, simulator }: CurveParts, size: number, lifetime?: Proposal): string {
+  if (log.gets.length < LEAST_REQUESTS) return "A size and a lifetime need a longer log.";
   const each = simulator.sites > 1 ? " at each site" : "";
   const room =
     size === sizeOf(log.settings.zones)
       ? `Keep the size of ${formatBytes(size)}${each}.`
       : `A size of ${formatBytes(size)}${each} is enough for the ${formatSeconds(log.span)} of this log.`;
-  return `${room} ${lifetime ? `${lifetime.title}.` : "No longer lifetime is both safe and worth it."}`;
+  return `${room} ${lifetime ? `${lifetime.title}.` : "The lifetimes can stay as they are."}`;
 }
 
 export function recommend(parts: CurveParts): { recommended: Recommendation; curves: Curves } {

@@ -17,6 +17,8 @@ export interface Prices {
 const WORTHWHILE = { hitRatio: 0.005, byteSavings: 0.01 };
 /** Fewer requests than this can be chance. */
 const LEAST_REQUESTS = 10;
+/** How many points of byte savings a point of hits may cost. */
+const MOST_BYTES_FOR_HITS = 3;
 const MONTH = 30 * 86_400;
 
 interface Measure {
@@ -47,7 +49,12 @@ function isWorthwhile(before: Measure, after: Measure): boolean {
     return requests >= LEAST_REQUESTS && change(key, old, changed) >= WORTHWHILE[key] / (half + 1);
   };
   const pays = (key: keyof typeof WORTHWHILE): boolean => paysIn(0, key) && paysIn(1, key);
-  return pays("hitRatio") || (pays("byteSavings") && change("hitRatio", before.whole, after.whole) >= 0);
+  const [hits, bytes] = [
+    change("hitRatio", before.whole, after.whole),
+    change("byteSavings", before.whole, after.whole),
+  ];
+  // A cache fetches whole objects for ranges and 304s, so more hits can cost more bytes than they are worth.
+  return (pays("hitRatio") && bytes >= -MOST_BYTES_FOR_HITS * hits) || (pays("byteSavings") && hits >= 0);
 }
 
 export class Gains {
@@ -80,10 +87,9 @@ export class Gains {
     if (known) return known;
     const { simulator, log } = this;
     const run = this.run(proposals);
-    const halves = this.halves.map((rows) => simulator.tally(run, rows));
-    const measure = { halves, whole: sumOf(halves), staleByFolder: new Uint32Array(log.places.folderNames.count) };
-    if (measure.whole.stale > 0)
-      for (const row of simulator.counted) if (simulator.isStale(run, row)) measure.staleByFolder[log.folderAt(row)]++;
+    const staleByFolder = new Uint32Array(log.places.folderNames.count);
+    const halves = this.halves.map((rows) => simulator.tally(run, rows, (row) => staleByFolder[log.folderAt(row)]++));
+    const measure = { halves, whole: sumOf(halves), staleByFolder };
     this.measures.set(name, measure);
     return measure;
   }

@@ -4,8 +4,8 @@ import { takeRenumbered } from "../trace/renumber.js";
 import type { Trace } from "../trace/trace.js";
 import { rowsWhere, type Places } from "./log.js";
 
-/** Logs with more requests than this are sampled down to about as many. */
-export const SAMPLE_REQUESTS = 100_000;
+/** Logs with more than twice this many requests are sampled down to about this many. */
+const SAMPLE_REQUESTS = 50_000;
 const SALTS = 16;
 
 export interface Sample {
@@ -19,7 +19,7 @@ export interface Sample {
  * too many or too few of the busiest paths would mislead, so of several hashes, that with the most typical total wins.
  */
 export function sampleOf(trace: Trace, { paths, pathCount }: Places, wanted = SAMPLE_REQUESTS): Sample {
-  if (trace.length <= 1.5 * wanted) return { trace, rate: 1 };
+  if (trace.length <= 2 * wanted) return { trace, rate: 1 };
   const rate = wanted / trace.length;
   const requests = new Uint32Array(pathCount);
   for (const object of trace.object) requests[paths[object]]++;

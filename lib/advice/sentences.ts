@@ -18,10 +18,18 @@ export function formatMoney(amount: number): string {
   return Math.abs(amount) >= 100 ? formatCount(amount) : amount.toFixed(2);
 }
 
-function gainText({ hitRatioGain, hitRatioGainRange, byteSavingsGainRange, moneyPerMonth }: Gain): string {
+function gainText({
+  hitRatioGain,
+  hitRatioGainRange,
+  byteSavingsGain,
+  byteSavingsGainRange,
+  moneyPerMonth,
+}: Gain): string {
   const points =
     hitRatioGain >= 0.003 ? formatPoints(hitRatioGainRange) : `${formatPoints(byteSavingsGainRange)} of bytes`;
-  return moneyPerMonth === null ? points : `${points}, or ${formatMoney(moneyPerMonth)} a month`;
+  const loss =
+    byteSavingsGain <= -0.005 ? `, for ${formatPoints([-byteSavingsGain, -byteSavingsGain])} less of bytes` : "";
+  return points + loss + (moneyPerMonth === null ? "" : `, or ${formatMoney(moneyPerMonth)} a month`);
 }
 
 export function actionOf({ proposal, gain, needsOthers }: Chosen): Action {
@@ -51,7 +59,11 @@ export function summaryOf({ like, requests, today, reachable, ceiling, actions }
   return `${first} ${second}${third}`;
 }
 
-export function unsupportedIn({ trace, logged, settings, showsChanges }: Log, result: Summarised): Unsupported[] {
+export function unsupportedIn(
+  { trace, logged, settings, showsChanges }: Log,
+  result: Summarised,
+  isGuessed: boolean,
+): Unsupported[] {
   const { like } = settings;
   const lacks: [boolean, string, string][] = [
     [
@@ -79,6 +91,11 @@ export function unsupportedIn({ trace, logged, settings, showsChanges }: Log, re
       !logged.validators,
       "changes",
       `To see ${showsChanges ? "changes other than by size" : "when objects change"}, and what revalidation would gain, log ETag or Last-Modified.`,
+    ],
+    [
+      isGuessed,
+      "settings",
+      "Today's settings are a guess. To start from your own, pass --config, or --like with --size and --ttl.",
     ],
     [!trace.responseTime, "concurrency", "To see misses that overlap, log response times or pass --fetch-time."],
     [like === "http", "config", "For a configuration to paste, pass --like nginx or --like varnish."],

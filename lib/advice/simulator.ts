@@ -5,11 +5,12 @@ import { PROFILES } from "../simulate/servers/profiles/index.js";
 import { replayServer, type Replayed } from "../simulate/servers/replay.js";
 import { kindsOf, loggedIn } from "../simulate/servers/requests/assumptions.js";
 import { Replies } from "../simulate/servers/requests/replies.js";
-import { Requests, type TrafficOptions } from "../simulate/servers/requests/requests.js";
+import type { TrafficOptions } from "../simulate/servers/requests/requests.js";
 import type { ServerName, ServerSettings, Zone } from "../simulate/servers/settings.js";
 import { onlinePolicyOf } from "../simulate/setup.js";
 import { takeRenumbered } from "../trace/renumber.js";
 import type { Trace } from "../trace/trace.js";
+import { KeyedRequests, type Paths } from "./keyed-requests.js";
 import { getRows, rowsWhere } from "./log.js";
 import type { Sample } from "./sample.js";
 
@@ -28,25 +29,17 @@ export interface Tally {
 
 /** The requests that reach one cache. `rows` has their places in the whole log, unless they are all of it. */
 interface Part {
-  trace: Trace;
+  requests: KeyedRequests;
   rows?: Uint32Array;
-  kindOf: (object: number) => number;
-  /** Kept from the last run, since a change of zones alone leaves it the same. */
-  last?: { rules: string; requests: Requests };
 }
 
-function partOf(whole: Trace, rows?: Uint32Array): Part {
-  const trace = rows ? takeRenumbered(whole, rows) : whole;
-  return { trace, rows, kindOf: kindsOf(trace) };
-}
-
-/** Each site has a cache of its own. */
-function partsOf(trace: Trace): Part[] {
-  if (!trace.site || !trace.names.site) return [partOf(trace)];
-  const { rows, starts } = groupRows(trace.site, trace.names.site.count);
-  const sites = Array.from(starts.subarray(1), (end, site) => rows.subarray(starts[site], end));
+/** The rows of each site, if there are several. Each has a cache of its own. */
+function rowsBySite({ site, names }: Trace): Uint32Array[] | undefined {
+  if (!site || !names.site) return undefined;
+  const { rows, starts } = groupRows(site, names.site.count);
+  const sites = Array.from(starts.subarray(1), (end, id) => rows.subarray(starts[id], end));
   const busy = sites.filter(({ length }) => length > 0);
-  return busy.length === 1 ? [partOf(trace)] : busy.map((own) => partOf(trace, own));
+  return busy.length > 1 ? busy : undefined;
 }
 
 export class Simulator {
@@ -55,6 +48,8 @@ export class Simulator {
   readonly sites: number;
   /** The GET requests that count. */
   readonly counted: Uint32Array;
+  /** For speed only: the paths that some settings will give rules of their own. */
+  reserved: readonly Paths[] = [];
   private readonly parts: Part[];
   private readonly replies: Replies;
 
@@ -66,7 +61,8 @@ export class Simulator {
     from = -Infinity,
   ) {
     const time = trace.time as Float64Array;
-    [this.trace, this.rate, this.parts] = [trace, rate, partsOf(trace)];
+    [this.trace, this.rate] = [trace, rate];
+    this.parts = rowsBySite(trace)?.map((rows) => this.partOf(rows)) ?? [this.partOf()];
     this.sites = this.parts.length;
     this.counted = rowsWhere(getRows(trace), (row) => time[row] >= from);
     const facts = { profile: PROFILES[like], logged: loggedIn(trace), kindOf: kindsOf(trace) };
@@ -96,22 +92,23 @@ export class Simulator {
     };
     for (const part of this.parts) merge(part, false);
     const passedUp = hasShield ? rowsWhere(length, (row) => all.originBytes[row] >= 0) : undefined;
-    if (passedUp?.length) merge(partOf(this.trace, passedUp), true);
+    if (passedUp?.length) merge(this.partOf(passedUp), true);
     return all;
   }
 
-  isStale({ sources, outcomes }: Run, row: number): boolean {
-    return sources[row] >= 0 && outcomes[row] !== CODE.revalidated && this.replies.differ(sources[row], row);
-  }
-
-  tally(run: Run, rows = this.counted): Tally {
+  /** `onStale` is told of each request that got an outdated reply. */
+  tally(run: Run, rows = this.counted, onStale?: (row: number) => void): Tally {
     const sizes = this.trace.bytes as Float64Array;
     let [bytes, hits, stale, originRequests, originBytes] = [0, 0, 0, 0, 0];
     for (let at = 0; at < rows.length; at++) {
       const row = rows[at];
       bytes += sizes[row];
       if (isHitCode(run.outcomes[row])) hits++;
-      if (this.isStale(run, row)) stale++;
+      const source = run.outcomes[row] === CODE.revalidated ? -1 : run.sources[row];
+      if (source >= 0 && this.replies.differ(source, row)) {
+        stale++;
+        onStale?.(row);
+      }
       if (run.originBytes[row] < 0) continue;
       originRequests++;
       originBytes += run.originBytes[row];
@@ -119,12 +116,14 @@ export class Simulator {
     return { requests: rows.length, bytes, hits, stale, originRequests, originBytes };
   }
 
+  private partOf(rows?: Uint32Array): Part {
+    return { rows, requests: new KeyedRequests(rows ? takeRenumbered(this.trace, rows) : this.trace, this.traffic) };
+  }
+
   private replay(part: Part, settings: ServerSettings): Run {
-    const rules = JSON.stringify([settings.sites, settings.changes]);
-    if (part.last?.rules !== rules)
-      part.last = { rules, requests: new Requests(part.trace, settings, { ...this.traffic, kindOf: part.kindOf }) };
+    const requests = part.requests.under(settings, this.reserved);
     const zones = settings.zones.map((zone) => this.scaled(zone));
-    const parts = { requests: part.last.requests, zones, policy: onlinePolicyOf("lru").make, seed: 1 };
+    const parts = { requests, zones, policy: onlinePolicyOf("lru").make, seed: 1 };
     const run = replayServer(parts, true) as Run;
     return { ...run, peakBytes: run.peakBytes / this.rate, peakKeys: run.peakKeys / this.rate };
   }

@@ -117,6 +117,14 @@ export function lifetimeProposal(target: Target, seconds: number): Proposal {
   };
 }
 
+function staleText({ seconds, staleShare, worstFolder }: ReturnType<typeof tryLifetime>): string {
+  const share =
+    (staleShare ?? 0) > MOST_STALE
+      ? `${formatPercent(staleShare)} of those replies`
+      : `${formatPercent(worstFolder)} of the replies in one folder`;
+  return `${formatSeconds(seconds)}, ${share} would be outdated.`;
+}
+
 /** The shortest lifetime that gets nearly all the hits of the longest safe one, or why there is none. */
 function choose(log: Log, target: Target): Proposal | string | undefined {
   const points = lifetimesWithin(log.span).map((seconds) => tryLifetime(log, target, seconds));
@@ -126,22 +134,17 @@ function choose(log: Log, target: Target): Proposal | string | undefined {
   const firstUnsafe = longer.findIndex(
     ({ staleShare, worstFolder }) => (staleShare ?? 0) > MOST_STALE || worstFolder > MOST_STALE_IN_FOLDER,
   );
-  if (firstUnsafe === 0) {
-    const [{ seconds, staleShare, worstFolder }] = longer;
-    const share =
-      (staleShare ?? 0) > MOST_STALE
-        ? `${formatPercent(staleShare)} of replies`
-        : `${formatPercent(worstFolder)} of one folder's replies`;
-    return `Even at ${formatSeconds(seconds)}, ${share} would be outdated.`;
-  }
+  const limit = firstUnsafe < 0 ? undefined : staleText(longer[firstUnsafe]);
+  if (firstUnsafe === 0) return `Even at ${limit}`;
   const safe = firstUnsafe < 0 ? longer : longer.slice(0, firstUnsafe);
   const chosen = safe.find(({ hitRatio }) => hitRatio >= 0.97 * safe[safe.length - 1].hitRatio);
   if (!chosen) return undefined;
   const evidence = chosen.staleShare
     ? `At that lifetime, ${formatPercent(chosen.staleShare)} of those replies would have been outdated.`
     : `None of those replies would have been outdated in the log's ${formatSeconds(log.span)}, as far as it shows.`;
+  const beyond = limit && chosen === safe.at(-1) ? ` At ${limit}` : "";
   const curve = points.map(({ seconds, hitRatio, staleShare }) => ({ seconds, hitRatio, staleShare }));
-  return { ...lifetimeProposal(target, chosen.seconds), evidence, curve };
+  return { ...lifetimeProposal(target, chosen.seconds), evidence: evidence + beyond, curve };
 }
 
 /** A folder's requests as a target, or why its lifetime is to be left alone. */
