@@ -36,18 +36,22 @@ export function causesOf(log: Log, { outcomes }: Run, hasVerdicts: boolean, harm
   const { trace, keyed } = log;
   const plain = harmless.length > 0 ? keysOf(trace, new Router(settingsWith(log.settings, harmless), trace)) : keyed;
   const wasAsked = new Uint8Array(plain.count);
-  const wasAskedSo = new Uint8Array(keyed.count);
+  /** For each of today's keys, the outcome of the last request; -1 before the first. */
+  const lastOutcome = new Int8Array(keyed.count).fill(-1);
   const [saysHit, ownCause] = [perLabel(trace.names.cacheStatus, isHit), perLabel(trace.names.cacheStatus, causeIn)];
   const causes = new Uint8Array(trace.length);
   for (const row of log.gets) {
     const verdict = trace.cacheStatus?.[row] ?? 0;
-    const outcome = outcomes[row];
+    const [outcome, last] = [outcomes[row], lastOutcome[keyed.keys[row]]];
     if (hasVerdicts ? saysHit[verdict] : isHitCode(outcome)) causes[row] = CODE.hit;
     else if (!wasAsked[plain.keys[row]]) causes[row] = CODE.first;
     else if (isHitCode(outcome)) causes[row] = ownCause[verdict];
-    else if (outcome === CODE.first && !wasAskedSo[keyed.keys[row]]) causes[row] = CODE.query;
-    else causes[row] = outcome;
-    wasAsked[plain.keys[row]] = wasAskedSo[keyed.keys[row]] = 1;
+    else if (outcome !== CODE.first) causes[row] = outcome;
+    else if (last < 0) causes[row] = CODE.query;
+    // The cache has not met this key, so whatever kept the last request from it is to blame.
+    else causes[row] = isHitCode(last) ? outcome : last;
+    wasAsked[plain.keys[row]] = 1;
+    lastOutcome[keyed.keys[row]] = outcome;
   }
   return causes;
 }

@@ -96,7 +96,7 @@ export async function startVarnish(originPort, size, parts = []) {
   );
   return {
     port,
-    flags: ["--like", "varnish", "--size", size, "--grace", "0", "--log-format", VARNISH_FORMAT],
+    flags: ["--like", "varnish", "--size", size.replace("m", "MiB"), "--grace", "0", "--log-format", VARNISH_FORMAT],
     async finish() {
       // Workers write their records when they fall idle.
       await sleep(1000);

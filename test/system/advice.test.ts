@@ -130,7 +130,7 @@ describe.concurrent(
 
     test("behind Varnish", async () => {
       const shares = { static: 18, photos: 22, blog: 18, news: 18, list: 15 };
-      const actions = await adviseAndReplay((port, parts) => startVarnish(port, "1MiB", parts), shares);
+      const actions = await adviseAndReplay((port, parts) => startVarnish(port, "1m", parts), shares);
       const faults = ["drop-query utm_source", "ignore-cookies static files", "sort-query query parameters"];
       expect(actions).toEqual(expect.arrayContaining([...faults, "ttl /news", "size size"]));
     });

@@ -49,7 +49,8 @@ function dropping({ title, target }: Proposal, at: number): string[] {
 
 function encodingMaps({ title }: Proposal): string[] {
   const acceptsGzip = "~*(?:^|[ ,])gzip(?! *; *q=0(?:\\.0*)? *(?:,|$))";
-  const harmless: [string, string][] = [["~*^(?:accept-encoding)?$", '""']];
+  // nginx tries no regular expression on an empty text.
+  const harmless = ["", "~*^accept-encoding$"].map((vary): [string, string] => [vary, '""']);
   return [
     ...map(title, "$http_accept_encoding", VARIABLES.encoding, [[acceptsGzip, "gzip"]], '""'),
     ...map(
