@@ -1,10 +1,8 @@
-import { groupRows } from "../base/arrays.js";
 import { knownOptions, numberIn } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
 import { startTask } from "../base/progress.js";
 import { formatPercent, formatSeconds } from "../base/text.js";
 import { SERVER_OPTIONS, trafficOptions } from "../simulate/servers/options.js";
-import { CODE } from "../simulate/servers/outcomes.js";
 import { isGetIn } from "../simulate/servers/replay.js";
 import { ServerSetup } from "../simulate/servers/setup.js";
 import { requireColumn, type Trace } from "../trace/trace.js";
@@ -15,17 +13,19 @@ import { recommend } from "./curves.js";
 import { Gains, type Prices } from "./gains.js";
 import { groupsOf } from "./groups.js";
 import { Log, Places } from "./log.js";
-import { CAUSES, causesOf, missesOf } from "./misses.js";
+import { causesOf, missesOf } from "./misses.js";
 import { sizeOf, type Found } from "./plan.js";
 import { proposeForCookies } from "./proposals/cookies.js";
-import { proposeLifetimes, type Target } from "./proposals/lifetimes.js";
+import { proposeLifetimes } from "./proposals/lifetimes.js";
 import { proposeForQueries } from "./proposals/query.js";
 import { Room, proposeInactive, proposeSize } from "./proposals/room.js";
 import { proposeSwitches } from "./proposals/switches.js";
-import type { AdviceResult, Ratios } from "./result.js";
+import type { Target } from "./proposals/targets.js";
+import { ceilingOf, ratiosToday, reachableFrom } from "./ratios.js";
+import type { AdviceResult } from "./result.js";
 import { sampleOf } from "./sample.js";
 import { LEAST_REQUESTS, actionOf, summaryOf, unsupportedIn } from "./sentences.js";
-import { Simulator, ratiosOf, type Run } from "./simulator.js";
+import { Simulator, type Run } from "./simulator.js";
 
 /**
  * Today's cache is described as for `simulate` with `like`, and has one `size`. Without `like` or `config` it is the
@@ -70,24 +70,13 @@ function propose(log: Log, today: Run, whole: Simulator, tuner: Simulator): Foun
     new Room(
       tuner,
       log.settings,
-      proposals.filter(({ mustAdd }) => !mustAdd),
+      proposals.filter(({ isFallback }) => !isFallback),
     );
   const inactive = proposeInactive(room(), log.settings, log.span);
   if (inactive) proposals.push(inactive);
   const size = proposeSize(room(), log.settings);
   if (size) proposals.push(size);
   return { proposals, rejected: found.flatMap(({ rejected }) => rejected), targets: lifetimes.targets };
-}
-
-/** The rows of each cause, by its code. */
-function rowsByCause(rows: Uint32Array, causes: Uint8Array): Uint32Array[] {
-  const grouped = groupRows(
-    rows.map((row) => causes[row]),
-    CAUSES.length,
-  );
-  return CAUSES.map((_, code) =>
-    grouped.rows.subarray(grouped.starts[code], grouped.starts[code + 1]).map((at) => rows[at]),
-  );
 }
 
 /**
@@ -121,7 +110,6 @@ function search(trace: Trace, options: AdviseOptions, progress: (share: number) 
   const tuner = sample.rate === 1 ? whole : new Simulator(sample, like, traffic, from);
   const gains = new Gains(log, whole, options);
   const before = gains.run([]);
-  const simulated = ratiosOf(gains.measure([]).whole);
   const agreement = setup.run(settings.zones, undefined, undefined, before).agreement ?? null;
   progress(0.2);
 
@@ -131,29 +119,17 @@ function search(trace: Trace, options: AdviseOptions, progress: (share: number) 
   const chosen = gains.choose(proposals, rejected);
   const taken = chosen.map(({ proposal }) => proposal);
   const together = gains.between([], taken);
-  const after = taken.length > 0 ? gains.run(taken) : before;
+  const after = gains.run(taken);
   progress(0.8);
 
   // Why it misses. The log's own verdicts need no warm-up, unless one is asked for.
   const rows = warmup === undefined ? log.gets : whole.counted;
   const harmless = proposals.filter(({ kind }) => kind === "drop-query" || kind === "sort-query");
   const causes = causesOf(log, before, agreement !== null, harmless);
-  const byCause = rowsByCause(rows, causes);
-  const bytesIn = (some: Uint32Array): number => some.reduce((sum, row) => sum + log.bytes[row], 0);
-  const [requests, bytes] = [rows.length, bytesIn(rows)];
-  const shareOf = (some: Uint32Array): Ratios => ({
-    hitRatio: some.length / requests,
-    byteSavings: bytes && bytesIn(some) / bytes,
-  });
-  const [now, first] = [agreement === null ? simulated : shareOf(byCause[CODE.hit]), shareOf(byCause[CODE.first])];
-  const ceiling = {
-    hitRatio: (requests - byCause[CODE.first].length) / requests,
-    byteSavings: Math.max(now.byteSavings, bytes && 1 - first.byteSavings),
-  };
-  const reachable = {
-    hitRatio: Math.min(ceiling.hitRatio, now.hitRatio + together.hitRatioGain),
-    byteSavings: Math.min(ceiling.byteSavings, now.byteSavings + together.byteSavingsGain),
-  };
+  const [requests, bytes] = [rows.length, rows.reduce((sum, row) => sum + log.bytes[row], 0)];
+  const now = ratiosToday(log, rows, causes, before);
+  const ceiling = ceilingOf(log, rows, causes, now);
+  const reachable = reachableFrom(now, together, ceiling);
   const groupings = { folder: groupingBy(trace, "folder"), url: groupingBy(trace, "object") };
 
   const source = agreement === null ? ("simulation" as const) : ("log" as const);
@@ -171,7 +147,7 @@ function search(trace: Trace, options: AdviseOptions, progress: (share: number) 
     summary: summaryOf(main),
     ...main,
     together,
-    misses: missesOf(log, byCause, groupings.folder, groupings.url),
+    misses: missesOf(log, rows, causes, groupings.folder, groupings.url),
     ...recommend({ log, simulator: tuner, actions: taken, reachable, ceiling, targets }),
     groups: groupsOf(log, groupings, { rows, causes, before, after }),
     ...configOf(settings, taken),

@@ -15,7 +15,7 @@ import { Simulator } from "./simulator.js";
 
 export type BaselineOptions = Omit<ServerOptions, "policy" | "seed"> & { size?: string | number };
 
-export const SERVER_LABELS = { nginx: "nginx", varnish: "Varnish", http: "a cache that follows RFC 9111" };
+const SERVER_LABELS = { nginx: "nginx", varnish: "Varnish", http: "one that follows RFC 9111" };
 
 const LIFETIMES = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 21_600, 86_400, 604_800];
 /** A setting is fitted only if it matches this much more of the verdicts. */

@@ -2,11 +2,12 @@
 import { formatBytes, formatSeconds } from "../base/text.js";
 import type { Log } from "./log.js";
 import { settingsWith, sizeOf, type Proposal } from "./plan.js";
-import { lifetimeProposal, lifetimesWithin, type Target } from "./proposals/lifetimes.js";
+import { lifetimeProposal, lifetimesWithin } from "./proposals/lifetimes.js";
+import type { Target } from "./proposals/targets.js";
 import { Room, enoughOn } from "./proposals/room.js";
 import type { Curves, Ratios, Recommendation } from "./result.js";
 import { LEAST_REQUESTS } from "./sentences.js";
-import { ratiosOf, type Simulator } from "./simulator.js";
+import { ratiosOf, type Simulator, type Tally } from "./simulator.js";
 
 export interface CurveParts {
   log: Log;
@@ -34,13 +35,27 @@ function scaling({ reachable, ceiling }: CurveParts, simulated: Ratios): (point:
   return (point) => ({ hitRatio: scaled(point, "hitRatio"), byteSavings: scaled(point, "byteSavings") });
 }
 
-function ttlCurve({ log, simulator, actions }: CurveParts, target: Target): Curves["ttl"] {
+/**
+ * A copy that is revalidated, or served while it is renewed, counts as a hit however short its life. So that the curve
+ * shows what a lifetime does, its hit ratio moves with the share of requests for which the origin is not asked.
+ */
+function ttlCurve(parts: CurveParts, target: Target, scale: (point: Ratios) => Ratios): Curves["ttl"] {
+  const { log, simulator, actions, reachable } = parts;
   const others = actions.filter(({ kind, target: name }) => kind !== "ttl" || name !== target.name);
   const hasShield = actions.some(({ kind }) => kind === "shield");
+  const tallyWith = (changes: readonly Proposal[]): Tally =>
+    simulator.tally(simulator.run(settingsWith(log.settings, changes), hasShield));
+  const advised = tallyWith(actions);
   return lifetimesWithin(log.span).map((seconds) => {
-    const settings = settingsWith(log.settings, [...others, lifetimeProposal(target, seconds)]);
-    const tally = simulator.tally(simulator.run(settings, hasShield));
-    return { seconds, ...ratiosOf(tally), staleShare: log.showsChanges ? tally.stale / (tally.requests || 1) : null };
+    const tally = tallyWith([...others, lifetimeProposal(target, seconds)]);
+    const requests = tally.requests || 1;
+    const hitRatio = reachable.hitRatio + (advised.originRequests - tally.originRequests) / requests;
+    return {
+      seconds,
+      hitRatio: Math.max(0, Math.min(hitRatio, parts.ceiling.hitRatio)),
+      byteSavings: scale(ratiosOf(tally)).byteSavings,
+      staleShare: log.showsChanges ? tally.stale / requests : null,
+    };
   });
 }
 
@@ -64,7 +79,6 @@ export function recommend(parts: CurveParts): { recommended: Recommendation; cur
 
   const lifetime = actions.find(({ kind }) => kind === "ttl");
   const target = lifetime ? targets.find(({ name }) => name === lifetime.target) : targets[0];
-  const lifetimes = target ? ttlCurve(parts, target) : [];
   return {
     recommended: {
       size,
@@ -74,7 +88,7 @@ export function recommend(parts: CurveParts): { recommended: Recommendation; cur
     },
     curves: {
       size: sizes.map((point) => ({ ...point, ...scale(point) })),
-      ttl: lifetimes.map((point) => ({ ...point, ...scale(point) })),
+      ttl: target ? ttlCurve(parts, target, scale) : [],
     },
   };
 }

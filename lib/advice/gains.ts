@@ -3,6 +3,7 @@ import { formatPercent, printable } from "../base/text.js";
 import type { Log } from "./log.js";
 import { settingsWith, type Found, type Proposal } from "./plan.js";
 import { MOST_STALE, MOST_STALE_IN_FOLDER } from "./proposals/lifetimes.js";
+import { isNear } from "./proposals/room.js";
 import type { Gain, Range } from "./result.js";
 import { ratiosOf, type Run, type Simulator, type Tally } from "./simulator.js";
 
@@ -38,6 +39,8 @@ function sumOf([first, second]: Tally[]): Tally {
   return keys.reduce((sum, key) => ({ ...sum, [key]: first[key] + second[key] }), first);
 }
 
+const without = (all: readonly Proposal[], one: Proposal): Proposal[] => all.filter((other) => other !== one);
+
 function change(key: keyof typeof WORTHWHILE, before: Tally, after: Tally): number {
   return ratiosOf(after)[key] - ratiosOf(before)[key];
 }
@@ -61,6 +64,8 @@ export class Gains {
   private readonly measures = new Map<string, Measure>();
   private readonly halves: Uint32Array[];
   private readonly ids = new Map<Proposal, number>();
+  /** Runs are large, so only today's and the last are kept. */
+  private today?: Run;
   private last?: { name: string; run: Run };
 
   constructor(
@@ -73,6 +78,7 @@ export class Gains {
   }
 
   run(proposals: readonly Proposal[]): Run {
+    if (proposals.length === 0) return (this.today ??= this.simulator.run(this.log.settings));
     const name = this.nameOf(proposals);
     if (this.last?.name !== name) {
       const hasShield = proposals.some(({ kind }) => kind === "shield");
@@ -114,24 +120,42 @@ export class Gains {
   /** The proposals that pay in the first half and again in the second, alone or beside the others. Best first. */
   choose(proposals: readonly Proposal[], rejected: Found["rejected"]): Chosen[] {
     const paysAlone = (proposal: Proposal): boolean => isWorthwhile(this.measure([]), this.measure([proposal]));
-    const without = (all: readonly Proposal[], one: Proposal): Proposal[] => all.filter((other) => other !== one);
-    let kept = [...proposals];
-    // Those with a price are weighed first, so that they cannot crowd out a plainer change with the same effect.
-    for (const proposal of [...proposals].sort((a, b) => Number(b.mustAdd ?? 0) - Number(a.mustAdd ?? 0))) {
-      const others = without(kept, proposal);
-      const adds = (): boolean => isWorthwhile(this.measure(others), this.measure(kept));
-      const pays = proposal.mustAdd ? adds() : paysAlone(proposal) || adds();
-      const reason = pays && proposal.mayServeStale && (this.tooStale([], [proposal]) ?? this.tooStale(others, kept));
+    let kept = proposals.filter(({ isFallback }) => !isFallback);
+    const admission = proposals.find(({ kind }) => kind === "admission");
+    if (admission) kept = this.withAdmissionOrSize(kept, admission, rejected);
+
+    const weigh = (proposal: Proposal, others: Proposal[]): void => {
+      const all = [...others, proposal];
+      const pays =
+        (!proposal.isFallback && paysAlone(proposal)) || isWorthwhile(this.measure(others), this.measure(all));
+      const reason = pays && proposal.mayServeStale && (this.tooStale([], [proposal]) ?? this.tooStale(others, all));
       if (reason) rejected.push({ kind: proposal.kind, target: proposal.target, reason });
-      if (!pays || reason) kept = others;
-    }
+      kept = pays && !reason ? all : others;
+    };
+    for (const proposal of [...kept]) weigh(proposal, without(kept, proposal));
+    const plain = kept;
+    for (const proposal of proposals) if (proposal.isFallback && proposal !== admission) weigh(proposal, kept);
+
     const chosen = kept.map((proposal) => {
       const needsOthers = !paysAlone(proposal);
-      const gain = needsOthers ? this.between(without(kept, proposal), kept) : this.between([], [proposal]);
+      const all = plain.includes(proposal) ? plain : kept;
+      const gain = needsOthers ? this.between(without(all, proposal), all) : this.between([], [proposal]);
       return { proposal, gain, needsOthers };
     });
     const useful = chosen.filter(({ gain }) => gain.hitRatioGain > 0 || gain.byteSavingsGain > 0);
     return useful.sort((a, b) => b.gain.hitRatioGain - a.gain.hitRatioGain);
+  }
+
+  /** Both mend a lack of room. Admission costs nothing, so it takes the place of growth if it does about as well. */
+  private withAdmissionOrSize(plain: Proposal[], admission: Proposal, rejected: Found["rejected"]): Proposal[] {
+    const others = plain.filter(({ kind }) => kind !== "size");
+    const admitting = [...others, admission];
+    if (!isWorthwhile(this.measure(others), this.measure(admitting))) return plain;
+    if (isNear(ratiosOf(this.measure(admitting).whole), ratiosOf(this.measure(plain).whole))) return admitting;
+    const points = (100 * this.between(others, admitting).hitRatioGain).toFixed(1);
+    const reason = `At today's size it would gain ${points} points, but a larger cache gains more.`;
+    rejected.push({ kind: admission.kind, target: admission.target, reason });
+    return plain;
   }
 
   private tooStale(before: readonly Proposal[], after: readonly Proposal[]): string | undefined {

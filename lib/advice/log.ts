@@ -156,6 +156,13 @@ export function rowsWhere(rows: Uint32Array | number, test: (row: number) => boo
   return kept.slice(0, length);
 }
 
+/** A test of each request's path, which reads each object's URL only once. */
+export function objectTest(trace: Trace, test: (path: string) => boolean): (row: number) => boolean {
+  const [PASSES, FAILS] = [1, 2];
+  const known = new Uint8Array(trace.names.object.count);
+  return (row) => (known[trace.object[row]] ||= test(urlOf(trace, trace.object[row]).path) ? PASSES : FAILS) === PASSES;
+}
+
 export function getRows(trace: Trace): Uint32Array {
   return rowsWhere(trace.length, isGetIn(trace));
 }

@@ -1,4 +1,5 @@
 /** One cause for every miss. */
+import { groupRows } from "../base/arrays.js";
 import { printable } from "../base/text.js";
 import { CODE, OUTCOMES, OUTCOME_LABELS, isHitCode } from "../simulate/servers/outcomes.js";
 import { keysOf } from "../simulate/servers/requests/keys.js";
@@ -81,12 +82,16 @@ function topPlaces({ bytes }: Log, rows: Uint32Array, { ids, count, valueAt }: G
   }));
 }
 
-export function missesOf(log: Log, byCause: Uint32Array[], folders: Grouping, urls: Grouping): Misses[] {
-  const misses = byCause.flatMap((rows, code) => {
-    if (isHitCode(code) || rows.length === 0) return [];
+export function missesOf(log: Log, all: Uint32Array, causes: Uint8Array, folders: Grouping, urls: Grouping): Misses[] {
+  const codes = all.map((row) => causes[row]);
+  const grouped = groupRows(codes, CAUSES.length);
+  const misses = CAUSES.flatMap((cause, code) => {
+    const places = grouped.rows.subarray(grouped.starts[code], grouped.starts[code + 1]);
+    if (isHitCode(code) || places.length === 0) return [];
+    const rows = places.map((at) => all[at]);
     return {
-      cause: CAUSES[code],
-      label: LABELS[CAUSES[code]],
+      cause,
+      label: LABELS[cause],
       requests: rows.length,
       bytes: rows.reduce((sum, row) => sum + log.bytes[row], 0),
       topFolders: topPlaces(log, rows, folders),

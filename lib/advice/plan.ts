@@ -25,8 +25,8 @@ export interface Proposal extends Pick<
   guardsCookies?: boolean;
   /** For static files: the folders that have them. */
   folders?: string[];
-  /** It has a price of its own, so it is advised only if it adds to the other actions. */
-  mustAdd?: boolean;
+  /** It eases misses that other changes might remove, so it is advised only if it adds to those. */
+  isFallback?: boolean;
   /** It may serve outdated replies that the origin has not allowed, so the simulation must show few. */
   mayServeStale?: boolean;
 }
@@ -87,10 +87,15 @@ export function scopedRules({ edit, scope }: Proposal, proposals: readonly Propo
   return edit && scope ? edit(editedRules(scope.today, proposals)) : {};
 }
 
+/** Later ones overrule earlier ones: all paths, folders, then patterns as in nginx, and last the dropping of cookies. */
+export function byPrecedence(proposals: readonly Proposal[]): Proposal[] {
+  const rank = ({ kind, scope }: Proposal): number =>
+    kind === "ignore-cookies" ? 3 : scope?.pattern ? 2 : scope ? 1 : 0;
+  return [...proposals].sort((a, b) => rank(a) - rank(b));
+}
+
 export function settingsWith(today: ServerSettings, proposals: readonly Proposal[]): ServerSettings {
-  // Cookies are dropped before any other rule sees them, so that change is the last.
-  const isLast = ({ kind }: Proposal): number => Number(kind === "ignore-cookies");
-  const scoped = proposals.filter(({ scope }) => scope).sort((a, b) => isLast(a) - isLast(b));
+  const scoped = byPrecedence(proposals).filter(({ scope }) => scope);
   const changes = scoped.map((proposal) => ({
     prefix: proposal.scope?.prefix,
     pattern: proposal.scope?.pattern,

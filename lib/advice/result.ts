@@ -85,7 +85,7 @@ export interface TtlPoint {
 /** One thing to change. Its gain is that of making this change alone, unless `needsOthers`. */
 export interface Action extends Gain {
   kind: ActionKind;
-  /** The parameter for `drop-query`, the folder for `ttl`, and else a few words such as "static files". */
+  /** The parameter for `drop-query`, a folder or a kind of reply for `ttl`, and else a few words such as "static files". */
   target: string;
   /** What to do, without a full stop: "Leave utm_source out of the cache key". */
   title: string;
@@ -117,7 +117,7 @@ export interface Recommendation {
 /** The whole cache with every action taken, as one setting varies. Each has a point at the recommended value. */
 export interface Curves {
   size: (Ratios & { size: number })[];
-  /** Over the lifetime of `recommended.ttlTarget`; empty if that is null. */
+  /** Over the lifetime of `recommended.ttlTarget`; empty if that is null. Each extra revalidation counts as a miss. */
   ttl: (Ratios & TtlPoint)[];
 }
 

@@ -56,6 +56,7 @@ const REJECTED_CHANGES: Record<string, string> = {
   "ignore-cookies": "Ignoring cookies in",
   ttl: "A longer lifetime for",
   "serve-stale": "Serving",
+  admission: "Not storing",
   "cache-404": "Caching the status",
 };
 

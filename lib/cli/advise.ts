@@ -23,16 +23,22 @@ async function run(files: string[], flags: LikeFlags & AdviseOptions): Promise<v
   print(result, flags, { text: () => adviceText(result), csv: () => actionTable(result) });
 }
 
-export function addAdvise(program: Command): void {
-  const command = analysisCommand(program, "advise", "say why a cache misses, and what to change")
+/** Adds the flags that describe today's cache, and the prices. */
+export function withAdviceFlags(command: Command): Command {
+  const priced = command
     .option("--size <size>", "the cache's size today, as in 1GB (default: from --config or the log's verdicts)")
     .option("--ttl <duration>", "today's lifetime for replies that state none")
     .option("--min-uses <count>", "the request from which on an object is stored today (default: 1)", toNumber)
     .option("--warmup <amount>", "do not count the first requests: a duration, a percentage or their number")
     .option("--price-per-gb <price>", "what a gigabyte from the origin costs, to give gains as money", toNumber)
     .option("--price-per-million <price>", "what a million requests to the origin cost", toNumber);
+  return withServerFlags(priced);
+}
+
+export function addAdvise(program: Command): void {
+  const command = analysisCommand(program, "advise", "say why a cache misses, and what to change");
   withExample(
-    withReadFlags(withServerFlags(command)),
+    withReadFlags(withAdviceFlags(command)),
     "access.log --config /etc/nginx/nginx.conf",
     "access.log --like varnish --size 1GiB --price-per-gb 0.08",
   ).action(run);

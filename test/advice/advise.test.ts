@@ -58,6 +58,7 @@ describe("the bundled site", () => {
     expect(curves.size.find(({ size }) => size === recommended.size).hitRatio).toBeGreaterThan(
       reachable.hitRatio - 0.0051,
     );
+    expect(curves.ttl[0].hitRatio).toBeLessThan(reachable.hitRatio - 0.03);
     expect(JSON.parse(JSON.stringify(advice))).toEqual(advice);
   });
 
@@ -144,6 +145,15 @@ describe("lifetimes", () => {
     },
   );
 
+  test("static files in many folders get one lifetime by their type", () => {
+    const advice = advise(logOf((_, __, page) => ({ ...brief, object: `/f${page}/logo.png` })));
+    expect(advice.actions.filter(({ kind }) => kind === "ttl").map(({ target }) => target)).toEqual(["static files"]);
+  });
+
+  test("the home page is known whatever its ETag", () => {
+    expect(advise(logOf(() => ({ ...brief, object: "/", etag: "1" }))).config).toContain("location = / {");
+  });
+
   test("a folder whose name could break a configuration is left out of it", () => {
     const { config } = advise(logOf((_, __, page) => ({ ...brief, object: `/a;}evil/${page}` })));
     expect(config ?? "").not.toContain("evil");
@@ -164,16 +174,18 @@ describe("lifetimes", () => {
 
 describe("each gain is that of a simulation with the setting changed", () => {
   const oneTimer = ({ time }, random) => (random() < 0.5 ? { object: `/b/${time}` } : {});
+  const largeOneTimer = ({ time }) => (time % 5 ? {} : { object: `/b/${time}`, bytes: 600_000 });
   test.each([
     ["cache-404", () => ({ status: 404, cacheControl: "-" }), {}, { valid: "404 60s" }],
     ["collapse", ({ time }) => ({ object: `/a/${time >> 2}` }), { fetchTime: 3 }, { lock: true }],
     ["revalidate", () => ({ cacheControl: "max-age=1, must-revalidate", etag: "1" }), {}, { revalidate: true }],
     ["inactive", () => ({}), { inactive: 5 }, { inactive: 60 }],
+    ["admission", largeOneTimer, { like: "varnish", size: 2 ** 20 }, { maxObjectSize: 2 ** 14 }],
     ["size", oneTimer, { like: "varnish", size: 12_000 }, {}],
   ])("%s", (kind, change, given, changed) => {
     const [trace, options] = [logOf(change), { like: "nginx", size: "1GB", ...given }];
     const action = advise(trace, options).actions.find((one) => one.kind === kind);
-    const [before, after] = [options, { ...options, size: action.size ?? options.size, ...changed }].map(
+    const [before, after] = [options, { ...options, ...(kind === "size" ? { size: action.size } : changed) }].map(
       (some) => simulate(trace, some).results[0],
     );
     expect(action.hitRatioGain).toBeCloseTo(after.hitRatio - before.hitRatio, 12);
@@ -196,6 +208,17 @@ test("a healthy cache is told that nothing is worth doing, and a short log that 
     together: { hitRatioGain: 0 },
   });
   expect(advise(logOf(() => ({}), 1)).summary).toContain("too short");
+});
+
+test("a first request that was cut short costs its whole object, today and at the ceiling", () => {
+  const rows = [10, 100, 100].map((bytes, time) => ({
+    time,
+    object: "/a.gif",
+    bytes,
+    cacheStatus: time ? "HIT" : "MISS",
+  }));
+  const { today, ceiling } = advise(traceFromRows(rows));
+  expect([today.byteSavings, ceiling.byteSavings]).toEqual([1 - 100 / 210, 1 - 100 / 210]);
 });
 
 test("what cannot be advised on is refused", () => {

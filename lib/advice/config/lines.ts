@@ -14,12 +14,3 @@ export function partOf(place: ConfigPart["place"], heading: string, lines: reado
 export function sizeWord(bytes: number): string {
   return formatSize(1024 * Math.ceil(bytes / 1024));
 }
-
-declare module "../../simulate/servers/settings.js" {
-  interface ServerRules {
-    written?: Record<string, string[]>;
-  }
-  interface Zone {
-    written?: string[];
-  }
-}

@@ -58,6 +58,18 @@ class LocationWriter {
   }
 
   write(): string[] {
+    this.addAll();
+    const hasGuards = this.lines.some((line) => line.includes("_no_cache "));
+    const note =
+      "# Add the conditions of your own proxy_cache_bypass and proxy_no_cache lines to each such line below.";
+    const exception =
+      this.of("ignore-cookies").length > 0
+        ? [`# Leave out those on cookies: ${VARIABLES.cookie} stands for them.`]
+        : [];
+    return hasGuards && !this.today.written ? [note, ...exception, ...this.lines] : this.lines;
+  }
+
+  private addAll(): void {
     const general = this.of("ttl").filter(({ scope }) => !scope);
     const [encoding, cookies] = [
       this.of("normalize-encoding"),
@@ -78,7 +90,6 @@ class LocationWriter {
     this.add(this.of("admission"), [`cache_min_uses ${rules.minUses}`]);
     for (const action of this.of("ttl"))
       if (action.scope?.today.block === this.block.rules.block) this.addFolder(action, general);
-    return this.lines;
   }
 
   private of(kind: ActionKind): Proposal[] {
@@ -153,8 +164,17 @@ class LocationWriter {
       ...this.lifetimes(rules),
       ...this.guards([...general, action]),
     ];
+    const paths = prefix ?? (action.target === "/" ? "= /" : `~ "${action.scope?.pattern}"`);
     const body = [this.pass(prefix ?? "/"), ...directives.map((text) => `${this.module}_${text};`)];
-    this.lines.push(`# ${action.title}.`, `location ${prefix ?? "= /"} {`, ...indented(body), "}");
+    const note =
+      "# An inner location inherits no rewrite, set, if, try_files or limit_except: repeat any that it needs.";
+    this.lines.push(
+      `# ${action.title}.`,
+      ...(this.lines.includes(note) ? [] : [note]),
+      `location ${paths} {`,
+      ...indented(body),
+      "}",
+    );
   }
 
   private pass(prefix: string): string {

@@ -1,7 +1,7 @@
 /** Actions as VCL. No subroutine returns, so the built-in VCL still refuses what is private or sets a cookie. */
 import { formatTimeSpan } from "../../simulate/servers/nginx-config/values.js";
-import type { Proposal } from "../plan.js";
-import { escapeDots, staticPattern } from "../proposals/cookies.js";
+import { byPrecedence, type Proposal } from "../plan.js";
+import { STATIC_EXTENSIONS, escapeDots, staticPattern } from "../proposals/cookies.js";
 import type { ActionKind, ConfigPart } from "../result.js";
 import { indented, partOf, sizeWord } from "./lines.js";
 
@@ -12,7 +12,7 @@ const when = (condition: string, ...statements: string[]): string[] => [
   ...indented(statements),
   "}",
 ];
-const IS_READ = '(req.method == "GET" || req.method == "HEAD")';
+const IS_READ = 'req.method ~ "^(GET|HEAD)$"';
 
 /** In the order in which they must run. */
 const ON_REQUEST: Writers = {
@@ -28,7 +28,11 @@ const ON_REQUEST: Writers = {
 };
 
 function lifetime({ target, scope, overrides, seconds = 0 }: Proposal): string[] {
-  const path = target === "/" ? "^/(\\?|$)" : `^${escapeDots(target)}/`;
+  const path = scope?.prefix
+    ? `^${escapeDots(scope.prefix)}`
+    : target === "/"
+      ? "^/(\\?|$)"
+      : `^[^?]*\\.(?:${STATIC_EXTENSIONS})(\\?|$)`;
   const conditions = [
     ...(scope ? [`bereq.url ~ "${path}"`] : []),
     "beresp.status == 200",
@@ -49,8 +53,7 @@ const ON_REPLY: Writers = {
 };
 
 function subroutine(name: string, writers: Writers, actions: readonly Proposal[]): string[] {
-  // A folder's lifetime comes after the general one, and so replaces it.
-  const ordered = [...actions].sort((a, b) => Number(Boolean(a.scope)) - Number(Boolean(b.scope)));
+  const ordered = byPrecedence(actions);
   const lines = Object.entries(writers).flatMap(([kind, write]) =>
     ordered.filter((action) => action.kind === kind).flatMap((action) => [`# ${action.title}.`, ...write(action)]),
   );

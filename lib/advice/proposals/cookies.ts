@@ -1,13 +1,13 @@
 /** Static files that a request's cookie keeps from the cache for no reason. */
 import { counted, listed, printable } from "../../base/text.js";
-import { perLabel, urlOf } from "../../simulate/servers/requests/labels.js";
+import { perLabel } from "../../simulate/servers/requests/labels.js";
 import type { Condition } from "../../simulate/servers/settings.js";
-import { PLAIN_NAME, rowsWhere, type Log } from "../log.js";
+import { PLAIN_NAME, objectTest, rowsWhere, type Log } from "../log.js";
 import type { Found } from "../plan.js";
 
 /** What pages are built from. Documents and archives are not among them, since those are often a client's own. */
 export const STATIC_EXTENSIONS = "css|m?js|png|jpe?g|gif|webp|avif|svg|ico|woff2?|ttf|otf";
-const STATIC_FILE = new RegExp(`\\.(?:${STATIC_EXTENSIONS})$`);
+export const STATIC_FILE = new RegExp(`\\.(?:${STATIC_EXTENSIONS})$`);
 const LEAST_COMPARISONS = 10;
 const MOST_FOLDERS = 12;
 
@@ -32,15 +32,9 @@ export function staticPattern(folders: readonly string[]): string {
   return `^/(?:${starts.join("|")})\\.(?:${STATIC_EXTENSIONS})`;
 }
 
-function staticRows(log: Log): Uint32Array {
-  const { trace } = log;
-  const [UNKNOWN, STATIC, OTHER] = [0, 1, 2];
-  const kinds = new Uint8Array(trace.names.object.count);
-  return rowsWhere(log.gets, (row) => {
-    const object = trace.object[row];
-    if (kinds[object] === UNKNOWN) kinds[object] = STATIC_FILE.test(urlOf(trace, object).path) ? STATIC : OTHER;
-    return kinds[object] === STATIC;
-  });
+export function staticRows(log: Log): Uint32Array {
+  const isStatic = objectTest(log.trace, (path) => STATIC_FILE.test(path));
+  return rowsWhere(log.gets, isStatic);
 }
 
 function filesByFolder(log: Log, rows: Uint32Array): Map<number, Files> {

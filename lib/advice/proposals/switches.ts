@@ -65,7 +65,7 @@ function cacheNotFound({ log }: Situation): Proposal | undefined {
     target: "404",
     title: `Cache 404s for ${formatSeconds(NOT_FOUND_SECONDS)}`,
     evidence: `${counted(rows.length, "request")} asked for ${counted(urls.size, "missing URL")}.`,
-    risk: `A new file can stay missing for ${formatSeconds(NOT_FOUND_SECONDS)} if it was asked for too early.`,
+    risk: `A new file can stay missing for ${formatSeconds(NOT_FOUND_SECONDS)} if it was asked for too early. No URL may answer 404 to some clients only.`,
     seconds: NOT_FOUND_SECONDS,
     mayServeStale: true,
     edit: (rules) =>
@@ -95,6 +95,7 @@ function revalidate({ log, missed }: Situation): Proposal | undefined {
     evidence: `${counted(missed("expired"), "request")} fetched an expired object again in full.`,
     risk: "The origin is still asked, though it sends no body. It must change its ETag or Last-Modified with the content.",
     ...(like === "varnish" && { seconds: KEEP }),
+    isFallback: true,
     edit: ({ keep }) => (like === "varnish" ? { keep: Math.max(keep, KEEP) } : { revalidate: true }),
   };
 }
@@ -112,7 +113,7 @@ function serveStale({ log, missed }: Situation): Proposal | undefined {
     evidence: `${counted(missed("expired"), "request")} waited for an expired object that had not changed.`,
     risk: `A client can get a copy that has been expired for ${limit}. The origin is asked as often as before.`,
     ...(!isNginx && { seconds: GRACE }),
-    mustAdd: true,
+    isFallback: true,
     mayServeStale: true,
     edit: ({ grace }) => ({ backgroundUpdate: true, grace: isNginx || grace === null ? null : Math.max(grace, GRACE) }),
   };
@@ -124,7 +125,7 @@ function admission({ log, missed }: Situation): Proposal | undefined {
   const shared = {
     kind: "admission",
     evidence: `${counted(missed("evicted"), "request")} missed an object that had been evicted for room.`,
-    mustAdd: true,
+    isFallback: true,
   } as const;
   if (log.settings.like !== "varnish")
     return {
