@@ -1,4 +1,4 @@
-import type { Action, AdviceResult, ConfigPart, Gain } from "../advice/result.js";
+import type { Action, ActionKind, AdviceResult, ConfigPart, Gain } from "../advice/result.js";
 import { formatMoney, formatPoints } from "../advice/sentences.js";
 import { counted } from "../base/text.js";
 import { isTooShort } from "./advice.js";
@@ -56,6 +56,12 @@ function changes(advice: AdviceResult): Block[] {
   ];
 }
 
+function temptation(kind: ActionKind, target: string): string {
+  if (kind === "ttl") return `A longer TTL for ${target}`;
+  if (kind === "drop-query") return `Leaving ${target} out of the cache key`;
+  return `The change "${kind}" for ${target}`;
+}
+
 export const actionsSection: Section = {
   id: "actions",
   title: "What should you change?",
@@ -63,7 +69,7 @@ export const actionsSection: Section = {
   write({ advice }) {
     if (!advice) return undefined;
     const { rejected, unsupported } = advice;
-    const tempting = rejected.map(({ target, reason }) => `${target}: ${reason}`);
+    const tempting = rejected.map(({ kind, target, reason }) => `${temptation(kind, target)}. ${reason}`);
     return {
       findings: [],
       blocks: [

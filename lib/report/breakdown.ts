@@ -75,7 +75,7 @@ function explanation({ advice }: Subject): string {
 
 export const breakdown: Section = {
   id: "breakdown",
-  title: "Which requests hit, and which could?",
+  title: "Which requests hit?",
   label: "Breakdown",
   write(subject) {
     const titled = subject.advice ? advisedTables(subject.advice) : idealTables(subject);

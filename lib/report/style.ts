@@ -125,7 +125,7 @@ fieldset label { display: inline-block; padding: 0.45rem 0.5rem 0.45rem 0; }
 const cards = (table: string): string => `
   ${table}, ${table} :is(caption, tbody, tfoot) { display: block; }
   ${table} thead { display: none; }
-  ${table} tr { display: grid; grid-template-columns: repeat(auto-fill, minmax(4.1rem, 1fr)); gap: 0.15rem 0.2rem; align-items: end; padding: 0.45rem 0; border-bottom: 1px solid var(--rule); }
+  ${table} tr { display: grid; grid-template-columns: repeat(var(--across), 1fr); gap: 0.15rem 0.3rem; align-items: end; padding: 0.45rem 0; border-bottom: 1px solid var(--rule); }
   .table ${table} :is(th, td) { min-width: 0; padding: 0; border: 0; text-align: left; white-space: normal; }
   ${table} td:is(.text, :first-child) { grid-column: 1 / -1; }
   ${table} td:first-child { font-weight: 600; }

@@ -4,6 +4,7 @@ import type { Figure } from "../../figures/figure.js";
 declare const Plotly: typeof PlotlyModule;
 
 const NARROW_PIXELS = 480;
+const MOST_LEVEL_TICKS = 3;
 const LEGEND_ROW_PIXELS = 20;
 /** The room that a figure's own layout keeps for its title, which the page shows as a caption instead. */
 const TITLE_PIXELS = 90;
@@ -13,6 +14,8 @@ const CONFIG = {
   displaylogo: false,
   modeBarButtons: [["toImage", "zoom2d", "pan2d", "resetScale2d"]],
 } as Partial<PlotlyModule.Config>;
+
+type Axis = Partial<PlotlyModule.LayoutAxis>;
 
 interface Drawing {
   figure: Figure;
@@ -29,6 +32,12 @@ function widthFor(plot: HTMLElement): number {
   return plot.parentElement?.clientWidth || (plot.closest("section")?.clientWidth ?? PAPER_PIXELS);
 }
 
+/** Left to itself, plotly slants crowded ticks to the right, where the last one is cut off. */
+function narrowTicks({ type, tickvals = [] }: Axis): Axis {
+  if (type === "date") return { nticks: 4, tickangle: 0 };
+  return tickvals.length > MOST_LEVEL_TICKS ? { tickangle: -45 } : {};
+}
+
 function draw(plot: HTMLElement, drawing: Drawing): void {
   const { data, layout } = drawing.figure;
   const width = (drawing.width = widthFor(plot));
@@ -41,7 +50,7 @@ function draw(plot: HTMLElement, drawing: Drawing): void {
   const margin = { l: 56, r: 14, t: 10 + LEGEND_ROW_PIXELS * Math.min(1, entries), b: 44 };
   const axes = Object.entries(layout)
     .filter(([key]) => /^[xy]axis\d*$/.test(key))
-    .map(([key, axis]) => [key, { ...(axis as object), automargin: true }]);
+    .map(([key, axis]) => [key, { ...(axis as object), automargin: true, ...(isNarrow && key === "xaxis" && narrowTicks(axis as Axis)) }]);
   const font = { ...layout.font, family: getComputedStyle(plot).fontFamily };
   // On a phone, dragging must scroll the page, and the buttons would cover the legend.
   const dragmode = isNarrow ? false : "zoom";

@@ -13,6 +13,12 @@ function breadthOf(columns: number): string {
   return columns > 7 ? "many" : columns > 3 ? "several" : "few";
 }
 
+/** How many numbers stand side by side on a card: all of them if a phone has room, and else four. */
+function valuesAcross(kinds: readonly string[]): number {
+  const numbers = kinds.slice(1).filter((kind) => kind === "number").length;
+  return numbers > 5 ? 4 : Math.max(1, numbers);
+}
+
 /** A table that fits any screen: where its columns cannot stand side by side, each cell carries its own heading. */
 export function tableHtml({ title, columns, rows, total }: Table, isSortable = false): string {
   const shown = rows.slice(0, MOST_ROWS);
@@ -36,7 +42,7 @@ export function tableHtml({ title, columns, rows, total }: Table, isSortable = f
     return `<tr>${cells.join("")}</tr>`;
   };
   const table =
-    `<table class="${breadthOf(columns.length)}">${title ? `<caption>${text(title)}</caption>` : ""}` +
+    `<table class="${breadthOf(columns.length)}" style="--across:${valuesAcross(kinds)}">${title ? `<caption>${text(title)}</caption>` : ""}` +
     `<thead><tr>${headings.join("")}</tr></thead><tbody>${shown.map(rowHtml).join("\n")}</tbody>` +
     `${total ? `<tfoot>${rowHtml(total)}</tfoot>` : ""}</table>` +
     (rows.length > shown.length ? `<p>${counted(rows.length - shown.length, "more row")} not shown.</p>` : "");
