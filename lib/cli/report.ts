@@ -5,9 +5,9 @@ import type { ReportResult } from "../report/page.js";
 import type { ReportOptions } from "../report/report.js";
 import { tableOf } from "../tables/table.js";
 import { LABEL_COLUMNS, type Trace } from "../trace/trace.js";
+import { withAdviceFlags } from "./advise.js";
 import type { LikeFlags } from "./like.js";
-import { library, toNumber, withExample, withReadFlags } from "./options.js";
-import { withServerFlags } from "./server-options.js";
+import { library, withExample, withReadFlags } from "./options.js";
 
 const DEFAULT_DATASET = "site";
 const FILE_FLAGS = [
@@ -61,7 +61,11 @@ async function fullReport(files: string[], flags: Flags): Promise<ReportResult> 
   // A mistyped option is refused before the logs are read. Which server it is may be known only from them.
   const probe = traceFromRows([{ time: 0, object: "/", bytes: 1 }]);
   cacheability(probe, { window, identity, tz });
-  advise(probe, { ...cache, like: cache.like ?? (cache.keep === undefined ? undefined : "varnish") });
+  advise(probe, {
+    ...cache,
+    warmup: undefined,
+    like: cache.like ?? (cache.keep === undefined ? undefined : "varnish"),
+  });
 
   // A configuration may name the log's format.
   const read = (): Promise<Trace> =>
@@ -112,14 +116,9 @@ export function addReport(program: Command): void {
     .option("--state <folder>", "for cron: write only the dashboard, recomputing only the windows that changed")
     .option("--window <duration>", "as in 1h or 1d, or all (default: by the trace's length)")
     .option("--identity <rule>", "id, size or ranges (default: id)")
-    .option("--dataset <name>", "in place of files, a synthetic workload such as access-2014 (default: site)")
-    .option("--size <size>", "the cache's size today, as in 1GB (default: from --config or the log's verdicts)")
-    .option("--ttl <duration>", "today's lifetime for replies that state none")
-    .option("--min-uses <count>", "the request from which on an object is stored today (default: 1)", toNumber)
-    .option("--price-per-gb <price>", "what a gigabyte from the origin costs, to give gains as money", toNumber)
-    .option("--price-per-million <price>", "what a million requests to the origin cost", toNumber);
+    .option("--dataset <name>", "in place of files, a synthetic workload such as access-2014 (default: site)");
   withExample(
-    withReadFlags(withServerFlags(command)),
+    withReadFlags(withAdviceFlags(command)),
     "access.log.gz --out march.html",
     "access.log --config /etc/nginx/nginx.conf --price-per-gb 0.08",
   ).action(report);

@@ -57,9 +57,22 @@ function changes(advice: AdviceResult): Block[] {
 }
 
 function temptation(kind: ActionKind, target: string): string {
-  if (kind === "ttl") return `A longer TTL for ${target}`;
-  if (kind === "drop-query") return `Leaving ${target} out of the cache key`;
-  return `The change "${kind}" for ${target}`;
+  const names: Record<ActionKind, string> = {
+    "drop-query": `Leaving ${target} out of the cache key`,
+    "sort-query": "Sorting parameters",
+    "normalize-encoding": "Normalising Accept-Encoding",
+    "ignore-cookies": `Ignoring cookies for ${target}`,
+    ttl: `A longer TTL for ${target}`,
+    "serve-stale": "Serving expired copies",
+    revalidate: "Revalidating expired copies",
+    "cache-404": "Caching 404s",
+    collapse: "Collapsing concurrent misses",
+    inactive: "Raising inactive",
+    size: "A larger cache",
+    admission: "Storing only what is asked for again",
+    shield: "A shield above the sites",
+  };
+  return names[kind];
 }
 
 export const actionsSection: Section = {

@@ -20,6 +20,11 @@ export function isTooShort({ requests }: AdviceResult): boolean {
   return requests < LEAST_REQUESTS;
 }
 
+/** What the recommended lifetime is for, in words. */
+export function ttlTargetOf({ recommended: { ttlTarget } }: AdviceResult): string {
+  return ttlTarget === "/" ? "the home page" : (ttlTarget ?? "");
+}
+
 /** The options of `advise` among others, if they are given. */
 export function adviceOptionsIn(options: object): AdviseOptions {
   const given = Object.entries(options).filter(([name, value]) => ADVISE_OPTIONS.includes(name) && value !== undefined);

@@ -4,7 +4,7 @@ import { formatBytes, formatPercent, formatSeconds } from "../base/text.js";
 import { formatCapacity } from "../base/units.js";
 import type { CacheabilityResult } from "../workload/cacheability.js";
 import { actionText, togetherSentences } from "./actions.js";
-import { isTooShort } from "./advice.js";
+import { isTooShort, ttlTargetOf } from "./advice.js";
 import { todayLabel } from "./misses.js";
 import { emptied, headline } from "./savings.js";
 import type { ActionText, Subject } from "./section.js";
@@ -42,13 +42,14 @@ function ratioTile(label: string, hitRatio: number | null, byteShare: number | n
   return { label, value: formatPercent(hitRatio), note: `of requests${bytesNote(byteShare)}`, share: hitRatio ?? 0 };
 }
 
-function settingTiles({ today, recommended: { size, ttl, ttlTarget } }: AdviceResult): Tile[] {
-  const sizeNote = size === today.size ? "as it is now" : "more room gains little";
+function settingTiles(advice: AdviceResult): Tile[] {
+  const { size, ttl } = advice.recommended;
+  const sizeNote = size === advice.today.size ? "as it is now" : "more room gains little";
   return [
     ...(size > 0 ? [{ label: "Recommended size", value: formatBytes(size), note: sizeNote }] : []),
     ttl === null
       ? { label: "Recommended TTL", value: "No change", note: "a longer one is not advised" }
-      : { label: "Recommended TTL", value: formatSeconds(ttl), note: `for ${ttlTarget}` },
+      : { label: "Recommended TTL", value: formatSeconds(ttl), note: `for ${ttlTargetOf(advice)}` },
   ];
 }
 

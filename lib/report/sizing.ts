@@ -72,7 +72,9 @@ function sliders(subject: Subject): Block[] {
     const bySize = curves.size.map((point) => ({ ...point, value: point.size }));
     const made = [...sizeSlider(bySize, recommended.size, "bytes"), ...ttlSlider(advice)];
     const basis =
-      actions.length > 0 ? " The curves are of the cache with every advised change, as one setting varies. Each revalidation that a shorter TTL adds counts as a miss." : "";
+      actions.length > 0
+        ? " The curves are of the cache with every advised change, as one setting varies. Each revalidation that a shorter TTL adds counts as a miss."
+        : "";
     return [`${recommended.sentence}${made.length > 0 ? basis : ""}`, { sliders: made }];
   }
   const enough = enoughRoom(subject);

@@ -3,6 +3,7 @@ import { formatPercent, formatSeconds } from "../base/text.js";
 import { formatCapacity, type CapacityUnit } from "../base/units.js";
 import { chart, type Axis, type Series } from "../figures/chart.js";
 import type { Figure } from "../figures/figure.js";
+import { ttlTargetOf } from "./advice.js";
 import type { Slider } from "./section.js";
 import { whatItDoes } from "./size-findings.js";
 
@@ -74,11 +75,13 @@ export function sizeSlider(curve: Point[], recommended: number, unit: CapacityUn
   return sliderOf(setting, curve);
 }
 
-export function ttlSlider({ curves, reachable, recommended: { ttl, ttlTarget } }: AdviceResult): Slider[] {
+export function ttlSlider(advice: AdviceResult): Slider[] {
+  const { curves, reachable } = advice;
+  const { ttl } = advice.recommended;
   // With no lifetime to recommend, it starts where the cache does as well as without a change to it.
   const asNow = curves.ttl.find(({ hitRatio }) => hitRatio >= reachable.hitRatio) ?? curves.ttl.at(-1);
   const setting: Setting = {
-    label: `TTL for ${ttlTarget}`,
+    label: `TTL for ${ttlTargetOf(advice)}`,
     title: "Hits against the TTL",
     axis: { label: "TTL", log: true },
     format: formatSeconds,

@@ -14,7 +14,7 @@ h1 { margin: 0; font-size: 1.6rem; line-height: 1.25; }
 h2 { margin: 2rem 0 0.5rem; padding-top: 1rem; border-top: 1px solid var(--rule); font-size: 1.25rem; line-height: 1.3; }
 h1, h3, p, li, summary, figcaption, caption, label, dd { overflow-wrap: anywhere; }
 p { margin: 0.6rem 0; }
-p, ul { max-width: 54rem; }
+p, ul { max-width: 60rem; }
 ul { padding-left: 1.2rem; }
 li { margin: 0.4rem 0; }
 a, summary { color: var(--accent); }
@@ -36,10 +36,10 @@ const FIRST_SCREEN = `
 .doubts p { margin: 0.2rem 0; max-width: none; }
 .doubts details p { margin-left: 1rem; }
 .headline { display: flex; flex-wrap: wrap; gap: 0.6rem; }
-.tiles { display: flex; gap: 0.6rem; margin: 0; }
+.tiles { display: grid; grid-auto-flow: column; grid-auto-columns: 1fr; grid-template-rows: auto 1fr; gap: 0 0.6rem; margin: 0; }
 .ratios { flex: 3 1 30rem; }
 .settings { flex: 2 1 22rem; }
-.tiles div { flex: 1; min-width: 0; padding: 0.7rem 0.8rem; border-radius: 8px; background: var(--panel); }
+.tiles div { display: grid; grid-row: span 2; grid-template-rows: subgrid; min-width: 0; padding: 0.7rem 0.8rem; border-radius: 8px; background: var(--panel); }
 .settings div { border: 1px solid var(--rule); background: none; }
 .tiles dt, .tiles dd { margin: 0; color: var(--muted); font-size: 0.85rem; line-height: 1.35; }
 .tiles strong { display: block; color: var(--ink); font-size: 2rem; }
@@ -65,7 +65,8 @@ nav { display: flex; flex-wrap: wrap; gap: 0.3rem 1.1rem; margin-top: 1rem; font
   .controls fieldset { width: 100%; }
   .actions p { font-size: 0.85rem; }
   .scope, .doubts { font-size: 0.85rem; }
-  .headline, .tiles { gap: 0.4rem; }
+  .headline { gap: 0.4rem; }
+  .tiles { gap: 0 0.4rem; }
   .tiles div { padding: 0.5rem; }
   .tiles dt, .tiles dd { font-size: 0.75rem; }
   .tiles strong { font-size: 1.35rem; }

@@ -50,7 +50,10 @@ function draw(plot: HTMLElement, drawing: Drawing): void {
   const margin = { l: 56, r: 14, t: 10 + LEGEND_ROW_PIXELS * Math.min(1, entries), b: 44 };
   const axes = Object.entries(layout)
     .filter(([key]) => /^[xy]axis\d*$/.test(key))
-    .map(([key, axis]) => [key, { ...(axis as object), automargin: true, ...(isNarrow && key === "xaxis" && narrowTicks(axis as Axis)) }]);
+    .map(([key, axis]) => [
+      key,
+      { ...(axis as object), automargin: true, ...(isNarrow && key === "xaxis" && narrowTicks(axis as Axis)) },
+    ]);
   const font = { ...layout.font, family: getComputedStyle(plot).fontFamily };
   // On a phone, dragging must scroll the page, and the buttons would cover the legend.
   const dragmode = isNarrow ? false : "zoom";
