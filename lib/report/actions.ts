@@ -5,6 +5,7 @@ import { isTooShort } from "./advice.js";
 import type { ActionText, Block, Section } from "./section.js";
 
 const NOTABLE_LOSS = 0.005;
+const HALF_A_CENT = 0.005;
 const PLACES: Record<ConfigPart["place"], string> = {
   http: "For nginx's http block",
   location: "For the location that caches",
@@ -19,7 +20,7 @@ export function signedPoints(share: number): string {
 }
 
 function moneyText({ moneyPerMonth }: Gain): string {
-  if (moneyPerMonth === null) return "";
+  if (moneyPerMonth === null || Math.abs(moneyPerMonth) < HALF_A_CENT) return "";
   return `, ${moneyPerMonth < 0 ? "costing" : "saving"} ${formatMoney(Math.abs(moneyPerMonth))} a month`;
 }
 

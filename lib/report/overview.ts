@@ -112,7 +112,7 @@ function idealOverview(subject: Subject, whyNoAdvice: string[]): Overview {
       : [],
     sentences: [findings.join(" "), ...whyNoAdvice],
     actions: [],
-    findings,
+    findings: [...findings, ...whyNoAdvice],
   };
 }
 

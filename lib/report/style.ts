@@ -170,7 +170,7 @@ const PRINT = `
   :root { font-size: 13px; print-color-adjust: exact; }
   body { font-size: 1rem; }
   main, footer { padding: 0; }
-  nav, .controls, .more, .listing button, .slider input, .modebar, details details:not([open]) { display: none !important; }
+  nav, .controls, .more, .listing button, .slider input, .modebar, details details:not([open]), details:not([open]):has(.controls) { display: none !important; }
   .pairs { display: block; }
   .listing pre { max-height: none; }
   figure, tr, .scroll, .slider, .waterfall, .actions li { break-inside: avoid; }

@@ -20,19 +20,19 @@ test("without a server's fields, the findings give the ideal cache's numbers, wh
   // Each of three days has /a three times (100, 100 and 0 bytes) and a new object of 800 bytes.
   const day = (start) =>
     [100, 100, 0, 800].map((bytes, i) => ({ time: start + 3600 * i, object: i < 3 ? "/a" : `/${start}`, bytes }));
-  const { findings, document, text } = await report(traceFromRows([0, 86400, 172800].flatMap(day)));
-  expect(findings.slice(0, 5)).toEqual([
+  const { findings, document } = await report(traceFromRows([0, 86400, 172800].flatMap(day)));
+  expect(findings.slice(0, 6)).toEqual([
     expect.stringMatching(/^With only 12 requests/),
     expect.stringMatching(/25.0% of requests moved no bytes.*cacheability is 33.3%, against 50.0%/),
     expect.stringMatching(/^The ceiling .* answers 66.7% of requests and saves 16.7% of bytes/),
     // Only /a is asked for again, and a cache too small for 800 bytes keeps it.
     expect.stringMatching(/^The recommended size is [1-7]\d\d B: .* answers 66.7% of requests/),
+    expect.stringMatching(/needs the status or headers of replies, or --like nginx/),
     expect.stringMatching(
       /emptied every day, would answer 50.0% of requests and save 10.0% of bytes \(300 B of 3.00 kB\).*reduction is 20.0%.*never emptied, it would answer 66.7%/,
     ),
   ]);
   expect(texts(document, ".ratios dt")).toEqual(["Ceiling"]);
-  expect(text).toMatch(/needs the status or headers of replies, or --like nginx/);
 });
 
 // A hundred pages are each asked for at 0, 1 and 100 seconds, and kept for 10. Fifty of them are in /a.

@@ -4,15 +4,18 @@ import { describeDuration, formatTime } from "../../trace/time.js";
 import { UNKNOWN_LABEL, type Trace } from "../../trace/trace.js";
 import { isHit } from "../../workload/cache-status.js";
 
-const STEP_SECONDS = [1, 2, 5, 10, 30, 60, 120, 300];
+const STEP_SECONDS = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800];
 const MOST_STEPS = 80;
 const LEAST_STEPS = 3;
+/** With fewer requests in a step, the line would show chance. */
+const REQUESTS_PER_STEP = 3;
 
 /** Requests over time, for a log of seconds or minutes. There is no figure for a mere moment, or with stray times. */
 export function shortTraffic({ time, cacheStatus, names }: Trace, tz: string): Figure[] {
   if (!time) return [];
   const span = time[time.length - 1] - time[0];
-  const step = STEP_SECONDS.find((seconds) => span / seconds <= MOST_STEPS);
+  const mostSteps = Math.min(MOST_STEPS, time.length / REQUESTS_PER_STEP);
+  const step = STEP_SECONDS.find((seconds) => span / seconds <= mostSteps);
   if (step === undefined || span / step < LEAST_STEPS) return [];
 
   // Steps count from the first request, and the last is left out if the log ends inside it: it would look like a fall.

@@ -38,11 +38,16 @@ export function runCopyButtons(): void {
   }
 }
 
-/** Paper cannot be unfolded, so each section's own folds open for it. The long tables inside them stay out. */
+/**
+ * Paper cannot be unfolded, so each section's own folds open for it. The long tables inside them stay out,
+ * and so does a dashboard that was folded for having too little to draw.
+ */
 export function runPrinting(): void {
   let opened: HTMLDetailsElement[] = [];
   addEventListener("beforeprint", () => {
-    opened = [...document.querySelectorAll<HTMLDetailsElement>(":is(section, .doubts) > details:not([open])")];
+    opened = [
+      ...document.querySelectorAll<HTMLDetailsElement>(":is(section, .doubts) > details:not([open], :has(.controls))"),
+    ];
     for (const fold of opened) fold.open = true;
     fitToPaper(true);
   });
