@@ -119,6 +119,7 @@ function search(trace: Trace, options: AdviseOptions, progress: (share: number) 
   const chosen = gains.choose(proposals, rejected);
   const taken = chosen.map(({ proposal }) => proposal);
   const together = gains.between([], taken);
+  const { stale, requests: counted } = gains.measure(taken).whole;
   const after = gains.run(taken);
   progress(0.8);
 
@@ -148,7 +149,7 @@ function search(trace: Trace, options: AdviseOptions, progress: (share: number) 
     ...main,
     together,
     misses: missesOf(log, rows, causes, groupings.folder, groupings.url),
-    ...recommend({ log, simulator: tuner, actions: taken, reachable, ceiling, targets }),
+    ...recommend({ log, simulator: tuner, actions: taken, reachable, staleShare: stale / counted, ceiling, targets }),
     groups: groupsOf(log, groupings, { rows, causes, before, after }),
     ...configOf(settings, taken),
     rejected,

@@ -16,6 +16,8 @@ export interface CurveParts {
   /** The actions, best first, and what they reach together. */
   actions: readonly Proposal[];
   reachable: Ratios;
+  /** The share of outdated replies with them, in the whole log. */
+  staleShare: number;
   ceiling: Ratios;
   targets: readonly Target[];
 }
@@ -54,13 +56,14 @@ function ttlCurve(parts: CurveParts, target: Target, scale: (point: Ratios) => R
       seconds,
       hitRatio: Math.max(0, Math.min(hitRatio, parts.ceiling.hitRatio)),
       byteSavings: scale(ratiosOf(tally)).byteSavings,
-      staleShare: log.showsChanges ? tally.stale / requests : null,
+      staleShare: log.showsChanges ? Math.max(0, parts.staleShare + (tally.stale - advised.stale) / requests) : null,
     };
   });
 }
 
-function sentenceOf({ log, simulator }: CurveParts, size: number, lifetime?: Proposal): string {
+function sentenceOf({ log, simulator, reachable }: CurveParts, size: number, lifetime?: Proposal): string {
   if (log.gets.length < LEAST_REQUESTS) return "A size and a lifetime need a longer log.";
+  if (reachable.hitRatio === 0) return "Under these rules, a cache of any size gets no hits.";
   const each = simulator.sites > 1 ? " at each site" : "";
   const room =
     size === sizeOf(log.settings.zones)

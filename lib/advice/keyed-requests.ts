@@ -60,8 +60,7 @@ export class KeyedRequests {
       const url = urlOf(trace, trace.object[row]);
       return router.routeOf((trace.host && trace.names.host?.get(trace.host[row])) || url.authority, url);
     });
-    const rerouted = { routeAt: (row: number) => routes[routeAt(row).id] };
-    return Object.assign(Object.create(Requests.prototype), requests, rerouted);
+    return requests.rerouted((row) => routes[routeAt(row).id]);
   }
 
   private read(settings: ServerSettings): { requests: Requests; examples: number[] } {

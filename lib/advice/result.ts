@@ -1,5 +1,5 @@
 /**
- * What `advise` returns. Every count is of GET requests. Ratios and gains are fractions, so a gain of 0.05 is five
+ * The parts of advice. Every count is of GET requests. Ratios and gains are fractions, so a gain of 0.05 is five
  * points. Sizes are in bytes and times in seconds. Texts may hold pieces of the log, and must be shown as text.
  */
 import type { Outcome } from "../simulate/servers/outcomes.js";
@@ -152,6 +152,7 @@ export interface Unsupported {
   sentence: string;
 }
 
+/** What `advise` returns. */
 export interface AdviceResult extends Result {
   /** The kind of cache that was simulated. */
   like: ServerName;

@@ -7,6 +7,7 @@ import { toMicroseconds, traitsOf, weightedIndex, zipfWeights } from "./draws.js
 import { days, resolveOptions, type Parameter, type SynthOptions } from "./parameters.js";
 import { contentDraw, type Content } from "./site-content.js";
 
+/** What `synth.site` takes. */
 export interface SiteOptions extends SynthOptions {
   /** Default 60,000. */
   requests?: number;

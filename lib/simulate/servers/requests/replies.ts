@@ -1,5 +1,6 @@
 /** What the origin would have answered to each request, as far as the log tells. */
 import { isTimeToFetch, prefetch } from "../../../base/prefetch.js";
+import { Dictionary } from "../../../trace/dictionary.js";
 import { FLAGS, UNKNOWN_LABEL, splitObjectName, type Trace } from "../../../trace/trace.js";
 import type { Profile, Reply } from "../profile.js";
 import type { ServerRules } from "../settings.js";
@@ -37,6 +38,7 @@ export class Replies {
   /** 2 if the log tells clients with gzip from those without, whose bodies may differ; else 1. */
   private readonly encodings: number;
   private readonly leastAge?: Float64Array;
+  private etags?: { ids: Uint32Array; texts: Dictionary };
 
   constructor(
     private readonly trace: Trace,
@@ -125,20 +127,28 @@ export class Replies {
 
   /** Whether two requests got different versions: by status, then by ETag, else by Last-Modified, else by size. */
   differ(earlier: number, later: number): boolean {
-    const { object, names, flags, lastModified } = this.trace;
+    const { object, flags, lastModified } = this.trace;
     const [first, second] = [this.statusAt(earlier), this.statusAt(later)];
     if ((isPartial(first) ? 200 : first) !== (isPartial(second) ? 200 : second)) return true;
-    if (flags && flags[earlier] & flags[later] & FLAGS.etag) {
-      const etagAt = (row: number): string | undefined =>
-        splitObjectName(names.object.get(object[row])).etag?.replace(/^W\//, "");
-      return object[earlier] !== object[later] && etagAt(earlier) !== etagAt(later);
-    }
+    if (flags && flags[earlier] & flags[later] & FLAGS.etag)
+      return object[earlier] !== object[later] && this.etagOf(object[earlier]) !== this.etagOf(object[later]);
     if (lastModified && lastModified[earlier] >= 0 && lastModified[later] >= 0)
       return lastModified[earlier] !== lastModified[later];
     const areComparable = first === second && !isPartial(first) && this.encodingAt(earlier) === this.encodingAt(later);
     return (
       areComparable && this.bytes[earlier] > 0 && this.bytes[later] > 0 && this.bytes[earlier] !== this.bytes[later]
     );
+  }
+
+  /** A number for an object's ETag, weak or not. */
+  private etagOf(object: number): number {
+    const { object: names } = this.trace.names;
+    const { ids, texts } = (this.etags ??= { ids: new Uint32Array(names.count), texts: new Dictionary() });
+    if (ids[object] === 0) {
+      const { etag = "" } = splitObjectName(names.get(object));
+      ids[object] = 1 + texts.internText(etag.replace(/^W\//, ""));
+    }
+    return ids[object];
   }
 
   private encodingAt(row: number): number {

@@ -77,6 +77,11 @@ export class Requests {
     this.assumed = describeAssumptions(logged, allRules, profile, [...variants.unlogged]);
   }
 
+  /** The same requests under other routes, which must give them the same keys and variants. */
+  rerouted(routeAt: (row: number) => Route): Requests {
+    return Object.assign(Object.create(Requests.prototype), this, { routeAt });
+  }
+
   /** How long the origin takes over a request. */
   fetchSeconds(row: number): number {
     return this.options.fetchTime ?? (this.trace.responseTime?.[row] || 0);

@@ -109,7 +109,9 @@ export class DiskStorage implements Storage {
 
   /** The manager has nothing to do before the next request or the next inactive key, so a long gap costs no time. */
   private idleUntil(now: number): number {
-    return Math.min(now, ...this.zones.map((state) => this.nextInactive(state)));
+    let until = now;
+    for (const state of this.zones) until = Math.min(until, this.nextInactive(state));
+    return until;
   }
 
   /** One turn of the manager: first the inactive entries, then the oldest until all fit. Returns how long it sleeps. */
