@@ -1,7 +1,7 @@
 /** The recommended size and lifetime, and what other values would give. */
 import { formatBytes, formatSeconds } from "../base/text.js";
 import type { Log } from "./log.js";
-import { settingsWith, sizeOf, type Proposal } from "./plan.js";
+import { settingsWith, sizeOf, without, type Proposal } from "./plan.js";
 import { lifetimeProposal, lifetimesWithin } from "./proposals/lifetimes.js";
 import type { Target } from "./proposals/targets.js";
 import { Room, enoughOn } from "./proposals/room.js";
@@ -37,19 +37,29 @@ function scaling({ reachable, ceiling }: CurveParts, simulated: Ratios): (point:
   return (point) => ({ hitRatio: scaled(point, "hitRatio"), byteSavings: scaled(point, "byteSavings") });
 }
 
+function tallyWith({ log, simulator }: CurveParts, changes: readonly Proposal[]): Tally {
+  const hasShield = changes.some(({ kind }) => kind === "shield");
+  return simulator.tally(simulator.run(settingsWith(log.settings, changes), hasShield));
+}
+
+/** Of the advised lifetimes, the one without which the origin would be asked most. */
+function mainLifetime(parts: CurveParts): Proposal | undefined {
+  const lifetimes = parts.actions.filter(({ kind }) => kind === "ttl");
+  if (lifetimes.length < 2) return lifetimes[0];
+  const asked = lifetimes.map((one) => tallyWith(parts, without(parts.actions, one)).originRequests);
+  return lifetimes[asked.indexOf(Math.max(...asked))];
+}
+
 /**
  * A copy that is revalidated, or served while it is renewed, counts as a hit however short its life. So that the curve
  * shows what a lifetime does, its hit ratio moves with the share of requests for which the origin is not asked.
  */
 function ttlCurve(parts: CurveParts, target: Target, scale: (point: Ratios) => Ratios): Curves["ttl"] {
-  const { log, simulator, actions, reachable } = parts;
+  const { log, actions, reachable } = parts;
   const others = actions.filter(({ kind, target: name }) => kind !== "ttl" || name !== target.name);
-  const hasShield = actions.some(({ kind }) => kind === "shield");
-  const tallyWith = (changes: readonly Proposal[]): Tally =>
-    simulator.tally(simulator.run(settingsWith(log.settings, changes), hasShield));
-  const advised = tallyWith(actions);
+  const advised = tallyWith(parts, actions);
   return lifetimesWithin(log.span).map((seconds) => {
-    const tally = tallyWith([...others, lifetimeProposal(target, seconds)]);
+    const tally = tallyWith(parts, [...others, lifetimeProposal(target, seconds)]);
     const requests = tally.requests || 1;
     const hitRatio = reachable.hitRatio + (advised.originRequests - tally.originRequests) / requests;
     return {
@@ -80,7 +90,7 @@ export function recommend(parts: CurveParts): { recommended: Recommendation; cur
   const sizes = room.sizeCurve(...(limit === null ? [] : [limit]));
   const size = limit ?? enoughOn(sizes);
 
-  const lifetime = actions.find(({ kind }) => kind === "ttl");
+  const lifetime = mainLifetime(parts);
   const target = lifetime ? targets.find(({ name }) => name === lifetime.target) : targets[0];
   return {
     recommended: {

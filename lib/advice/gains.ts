@@ -1,7 +1,7 @@
 /** What changes gain, in each half of the log, and which of them are worth making. */
 import { formatPercent, printable } from "../base/text.js";
 import type { Log } from "./log.js";
-import { settingsWith, type Found, type Proposal } from "./plan.js";
+import { settingsWith, without, type Found, type Proposal } from "./plan.js";
 import { MOST_STALE, MOST_STALE_IN_FOLDER } from "./proposals/lifetimes.js";
 import { isNear } from "./proposals/room.js";
 import type { Gain, Range } from "./result.js";
@@ -38,8 +38,6 @@ function sumOf([first, second]: Tally[]): Tally {
   const keys = Object.keys(first) as (keyof Tally)[];
   return keys.reduce((sum, key) => ({ ...sum, [key]: first[key] + second[key] }), first);
 }
-
-const without = (all: readonly Proposal[], one: Proposal): Proposal[] => all.filter((other) => other !== one);
 
 function change(key: keyof typeof WORTHWHILE, before: Tally, after: Tally): number {
   return ratiosOf(after)[key] - ratiosOf(before)[key];

@@ -132,3 +132,7 @@ export function zonesWith(zones: readonly Zone[], { size, keysZone, inactive }: 
 export function including<Item>(list: readonly Item[], ...items: Item[]): Item[] {
   return [...new Set([...list, ...items])];
 }
+
+export function without<Item>(list: readonly Item[], item: Item): Item[] {
+  return list.filter((other) => other !== item);
+}

@@ -58,7 +58,9 @@ describe("the bundled site", () => {
     expect(curves.size.find(({ size }) => size === recommended.size).hitRatio).toBeGreaterThan(
       reachable.hitRatio - 0.0051,
     );
-    expect(curves.ttl[0].hitRatio).toBeLessThan(reachable.hitRatio - 0.03);
+    // Revalidation must not hide that a lifetime of a second gives up what the advised one gains.
+    const { hitRatioGain } = advice.actions.find(({ kind }) => kind === "ttl");
+    expect(curves.ttl[0].hitRatio).toBeLessThan(reachable.hitRatio - hitRatioGain);
     expect(JSON.parse(JSON.stringify(advice))).toEqual(advice);
   });
 
