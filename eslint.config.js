@@ -15,15 +15,27 @@ const LAYERS = {
   models: ANALYSES,
   figures: ANALYSES,
   tables: ANALYSES,
+  advice: [...ANALYSES, "tables"],
   capture: ["base", "trace"],
   reading: ["base", "trace", "capture"],
   writers: ["base", "trace", "reading"],
   settings: [...ANALYSES, "capture", "synth", "reading"],
   engines: [...ANALYSES, "capture", ...FILES],
-  report: [...ANALYSES, "figures", "tables", ...FILES],
-  notebook: [...ANALYSES, "figures", "tables", ...FILES, "engines", "report", "index.js"],
+  report: [...ANALYSES, "advice", "figures", "tables", ...FILES],
+  notebook: [...ANALYSES, "advice", "figures", "tables", ...FILES, "engines", "report", "index.js"],
 };
-const WITHOUT_IO = ["trace", "capture", "stats", "synth", "workload", "simulate", "models", "figures", "tables"];
+const WITHOUT_IO = [
+  "trace",
+  "capture",
+  "stats",
+  "synth",
+  "workload",
+  "simulate",
+  "models",
+  "advice",
+  "figures",
+  "tables",
+];
 
 function layerRules([layer, allowed]) {
   const others = [...Object.keys(LAYERS), "cli", "index.js"].filter(
@@ -37,7 +49,10 @@ function layerRules([layer, allowed]) {
   ];
   const isPure = WITHOUT_IO.includes(layer);
   if (isPure)
-    patterns.push({ regex: "^node:(?!crypto)|base/(package|cleanup|scratch|duckdb)", message: `${layer} does no I/O.` });
+    patterns.push({
+      regex: "^node:(?!crypto)|base/(package|cleanup|scratch|duckdb)",
+      message: `${layer} does no I/O.`,
+    });
   return {
     files: [`lib/${layer}/**`],
     rules: {
