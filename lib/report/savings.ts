@@ -83,8 +83,9 @@ function bestObjects(stats: CacheabilityResult): Block[] {
 function twoCeilings({ advice, whole }: Subject): string[] {
   if (!advice || formatPercent(advice.ceiling.hitRatio) === formatPercent(whole.summary.cacheability)) return [];
   return [
-    `The ceiling at the top, ${formatPercent(advice.ceiling.hitRatio)}, is of a real cache's keys, and leaves out parameters that do not change the reply. ` +
-      "Here every distinct URL, with its ETag if it has one, is an object of its own.",
+    `The ceiling at the top, ${formatPercent(advice.ceiling.hitRatio)}, is of GET requests, and counts as possible hits those for a new version of an object, ` +
+      "under a parameter that does not change the reply, or for what your cache held before the log began. " +
+      "The ideal cache starts empty, and to it every URL and ETag is another object.",
   ];
 }
 
