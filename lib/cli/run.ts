@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { counted, printable } from "../base/text.js";
 import type { Output } from "../notebook/ipynb.js";
+import { isStandardOutput } from "../writers/destination.js";
 import { addPair, library, withExample } from "./options.js";
 
 function textOf({ text, data }: Output): string {
@@ -23,7 +24,8 @@ async function run(
   const code = cells.filter((cell) => cell.cell_type === "code");
   if (out === undefined)
     for (const output of code.flatMap(({ outputs = [] }) => outputs)) console.log(`${textOf(output)}\n`);
-  else console.log(`Ran ${counted(code.length, "cell")} and wrote ${printable(out)}.`);
+  else if (!(await isStandardOutput(out)))
+    console.log(`Ran ${counted(code.length, "cell")} and wrote ${printable(out)}.`);
 }
 
 export function addRun(program: Command): void {

@@ -22,11 +22,11 @@ function panelsOf({ layout }: Figure): Partial<LayoutAxis>[] {
   return Array.from({ length: count }, (_, panel) => (layout as Axes)[`yaxis${suffix(panel)}`] ?? {});
 }
 
-/** A narrow axis has room for fewer ticks. Named categories keep theirs. */
-function narrowed(axis: Partial<LayoutAxis> = {}): Partial<LayoutAxis> {
+/** A narrow axis has room for fewer ticks. Named categories keep theirs, and hours keep whole days. */
+function narrowed(columns: number, axis: Partial<LayoutAxis> = {}): Partial<LayoutAxis> {
   if (axis.tickvals || axis.type === "category") return { ...axis, tickfont: { size: 10 } };
   if (axis.type === "log") return { ...axis, dtick: 1, tickfont: { size: 10 } };
-  return { ...axis, dtick: axis.dtick === 24 ? 48 : undefined, nticks: 4, tickangle: 0 };
+  return { ...axis, dtick: axis.dtick === 24 ? 24 * (columns - 1 || 1) : undefined, nticks: 4, tickangle: 0 };
 }
 
 /**
@@ -68,7 +68,7 @@ export function sideBySide(
     });
     // The label is too long to repeat under every column.
     const title = column === (columns.length - 1) >> 1 || columns.length === 2 ? layout.xaxis?.title : undefined;
-    axes[`xaxis${suffix(column)}`] = { ...narrowed(layout.xaxis), domain, anchor: ys.at(-1), title };
+    axes[`xaxis${suffix(column)}`] = { ...narrowed(columns.length, layout.xaxis), domain, anchor: ys.at(-1), title };
 
     for (const trace of figure.data as Drawn[]) {
       const showlegend = trace.showlegend !== false && !inLegend.has(trace.name);

@@ -1,28 +1,26 @@
-import { readFileSync, readdirSync } from "node:fs";
 import { join } from "node:path";
-import { describe, expect, test } from "vitest";
-import { packagePath } from "../../lib/base/package.js";
-import { runNotebook } from "../../lib/index.js";
-import { cachescope, folder } from "../support/files.js";
+import { expect, test } from "vitest";
+import { synth, writeTrace } from "../../lib/index.js";
+import { folder } from "../support/files.js";
+import { NOTEBOOKS, figuresOf, runOn, textsOf } from "../support/notebooks.js";
 
-/** Parameters that make a notebook quick. The system tests rerun each in full. */
-const SMALL = { trace: join(folder(), "small.csv"), scale: 0.02, size: "10MB" };
-cachescope(["synth", "access", "--days", "3", "--clients", "12", "--out", SMALL.trace]);
+// The system tests rerun each notebook in full, and the reference tests on real logs.
+const place = folder();
+const { out: trace } = await writeTrace(
+  synth.access({ days: 5, clients: 12, visitsPerDay: 200 }),
+  join(place, "small.csv"),
+);
 
-const pictures = ({ cells }) =>
-  cells.flatMap(({ outputs = [] }) => outputs.filter(({ data }) => data?.["image/png"])).length;
-
-describe.concurrent.each(readdirSync(packagePath("notebooks")).filter((name) => name.endsWith(".ipynb")))(
-  "%s",
-  (name) => {
-    const path = packagePath(`notebooks/${name}`);
-    const stored = readFileSync(path, "utf8");
-    const { cells } = JSON.parse(stored);
-
-    test("runs on the kernel with a user's file, and draws every figure", async () => {
-      const declared = cells.find(({ metadata }) => metadata.tags?.includes("parameters"))?.source.join("") ?? "";
-      const params = Object.fromEntries(Object.entries(SMALL).filter(([name]) => declared.includes(`let ${name} =`)));
-      expect(pictures(await runNotebook(path, { params }))).toBe(pictures({ cells }));
-    });
+test.concurrent.each(NOTEBOOKS)(
+  "%s runs every step on a user's file, and never shows its folder in a figure",
+  async (name) => {
+    const notebook = await runOn(name, trace);
+    expect(textsOf(notebook).filter((text) => /^Not for |\b(NaN|undefined|Infinity)\b/.test(text))).toEqual([]);
+    const figures = figuresOf(notebook);
+    expect(figures.length).toBeGreaterThan(0);
+    expect(
+      figures.filter(({ data }) => !data.some(({ y, z }) => (z ?? y).flat().some((value) => value !== null))),
+    ).toEqual([]);
+    expect(JSON.stringify(figures)).not.toContain(place);
   },
 );

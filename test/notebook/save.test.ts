@@ -30,7 +30,8 @@ test("init copies every notebook, and overwrites nothing", () => {
     status: 0,
     stdout: expect.stringMatching(/Kept your own 00-your-trace.ipynb\./),
   });
-  expect(readdirSync(path)).toEqual(readdirSync(packagePath("notebooks")).filter((name) => !name.startsWith(".")));
+  const bundled = readdirSync(packagePath("notebooks")).filter((name) => /\.(ipynb|md)$/.test(name));
+  expect(readdirSync(path)).toEqual([...bundled, "package.json"]);
   expect(readFileSync(join(path, "00-your-trace.ipynb"), "utf8")).toBe("mine");
 });
 

@@ -43,6 +43,14 @@ function redirectOutput(publish: Publish): void {
   };
 }
 
+/** Inside quotes, tslab offers every choice and would put it after what has been typed, so that "c" became "cclient". */
+function withinText({ code, cursor_pos: cursor }: Content, reply: Content): Content {
+  const typed = /["'`](\w+)$/.exec(String(code).slice(0, Number(cursor)))?.[1];
+  if (!typed || reply.cursor_start !== cursor || !Array.isArray(reply.matches)) return reply;
+  const matches = reply.matches.filter((match) => String(match).startsWith(typed));
+  return { ...reply, matches, cursor_start: Number(cursor) - typed.length };
+}
+
 /** How a cell's last value is shown. Our own traces and results draw themselves. */
 async function displayOf(value: unknown): Promise<Display | undefined> {
   if (await showBare(value)) return undefined;
@@ -61,7 +69,7 @@ export class Session {
       kernel_info_request: () => this.describe(),
       is_complete_request: () => editor.handleIsComplete(request),
       inspect_request: () => editor.handleInspect(request),
-      complete_request: () => editor.handleComplete(request),
+      complete_request: () => withinText(request, editor.handleComplete(request)),
       history_request: () => historyReply(this.history, request),
       comm_info_request: () => ({ comms: {} }),
       shutdown_request: () => ({ restart: request.restart === true }),

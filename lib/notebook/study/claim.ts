@@ -10,7 +10,7 @@ export interface ClaimTest {
   below?: number;
   /** The exact value or name. */
   is?: number | string;
-  /** `percent` (the default) and `points` take fractions. `bytes` is scaled, and any other text follows the number. */
+  /** `percent` (the default) and `points` take fractions. `bytes` is scaled, `times` is a factor, and any other text follows the number. */
   unit?: string;
   /** The synthetic data was tuned to this claim, so that agreement there is no evidence. */
   calibrated?: boolean;
@@ -33,6 +33,7 @@ function formatValue(value: number | string, unit: string): string {
   if (unit === "bytes") return formatBytes(value);
   const short = (number: number, digits: number): string =>
     Math.abs(number) >= 1000 ? formatCount(Math.round(number)) : String(Number(number.toPrecision(digits)));
+  if (unit === "times") return `${short(value, 3)}×`;
   if (unit === "points") return `${Number((100 * value).toFixed(1))} points`;
   if (unit !== "percent") return `${short(value, 3)} ${unit}`.trim();
   return Math.abs(value) < 0.001 ? `${short(100 * value, 2)}%` : formatPercent(value);

@@ -41,13 +41,15 @@ function streams({ outline, tz }: Subject): [order: string, Trace][] {
   ];
 }
 
-function multiplesOf(bytes: number | null, multiples: readonly number[]): number[] {
-  need(bytes, "sizes, and objects that are asked for more than once");
+function multiplesOf(bytes: number | null, multiples: readonly number[], repeats: string): number[] {
+  need(bytes, `sizes, and ${repeats}`);
   return multiples.map((times) => Math.ceil(times * Number((bytes as number).toPrecision(2))));
 }
 
 function sharedSizesOf({ sharedSizes, measured }: Subject): string | number[] {
-  return sharedSizes || multiplesOf(measured.savings.summary.meanVirtualCacheBytes, SHARED_MULTIPLES);
+  return (
+    sharedSizes || multiplesOf(measured.savings.summary.meanVirtualCacheBytes, SHARED_MULTIPLES, "repeated requests")
+  );
 }
 
 const bySize = <Run extends { capacity: number }>(runs: Run[]): Run[] =>
@@ -74,7 +76,8 @@ export function measureSharedCache(subject: Subject): SharedCacheRuns[] {
 
 export function measureClientCaches(subject: Subject): ClientCacheRuns[] {
   const { meanVirtualCacheBytes } = subject.measured.placements.clients.summary;
-  const clientSize = subject.clientSizes || multiplesOf(meanVirtualCacheBytes, CLIENT_MULTIPLES);
+  const clientSize =
+    subject.clientSizes || multiplesOf(meanVirtualCacheBytes, CLIENT_MULTIPLES, "clients that repeat a request");
   return streams(subject).map(([order, stream]) => {
     const { clients, both } = simulatePlacements(stream, { size: sharedSizesOf(subject), clientSize, chunks: true });
     const above = both.map(({ client, shared, upper: { hitRatio, byteHitRatio } }) => ({

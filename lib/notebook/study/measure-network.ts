@@ -65,7 +65,7 @@ function compare(
 
 export function measureNetwork({ trace, outline, networkSizes, measured }: Subject): NetworkRun[] {
   need(trace.time && measured.description.bytes, "times and sizes");
-  const day = outline.busiest(1);
+  const day = outline.typicalDay();
   const sizes = (networkSizes || SIZES).split(",");
   return LEVELS.flatMap((levels) =>
     (["lru", "gdsf"] as const).flatMap((policy) => sizes.map((size) => compare(day, levels, policy, size))),
@@ -75,7 +75,7 @@ export function measureNetwork({ trace, outline, networkSizes, measured }: Subje
 export function measureLoad({ outline, measured }: Subject): LoadRun[] {
   const logged = measured.network.findLast(({ levels, policy }) => levels === 2 && policy === "lru") as LoadRun;
   need(logged.proxy.load > 0, "requests at different times");
-  const day = outline.busiest(1) as Trace & { time: Float64Array };
+  const day = outline.typicalDay() as Trace & { time: Float64Array };
   const replays = LOADS.map((load) => {
     const speed = load / logged.proxy.load;
     const time = day.time.map((instant) => (instant - day.time[0]) / speed);

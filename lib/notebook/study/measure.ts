@@ -1,6 +1,7 @@
 // The measurements that notebooks draw, made in one way for a reader's trace and for the public ones.
 import { knownOptions } from "../../base/checks.js";
 import { InputError } from "../../base/errors.js";
+import { counted } from "../../base/text.js";
 import { sizeCache, type SizingResult } from "../../models/sizing.js";
 import { SYNTHETIC, type Result } from "../../trace/account.js";
 import { filterTrace } from "../../trace/filter.js";
@@ -21,6 +22,7 @@ import { attempt, need } from "./step.js";
 
 /** Fewer clients than this are no population to average over. */
 const LEAST_CLIENTS = 5;
+const FEW_REQUESTS = 1000;
 const FORWARD_HOURS = 72;
 
 /** What `measure` takes. A size or span that is left out or empty follows the trace. */
@@ -46,19 +48,19 @@ export interface Analyses {
   savings: CacheabilityResult;
   timescale: TimescaleResult;
   jaccard: JaccardResult;
-  /** The three quietest and then the two busiest hours of the busiest day, each against the next 72 hours. */
+  /** The three quietest and then the two busiest hours of a typical day, each against the next 72 hours. */
   forward: JaccardResult;
-  /** The requests for each object on the busiest day, most first. */
+  /** The requests for each object on a typical day, most first. */
   counts: number[];
   placements: IdealPlacementResult;
   /** LRU at the aggregation point over the busiest two weeks: as logged, shuffled hourly, and shuffled daily. */
   sharedCache: SharedCacheRuns[];
   /** The same three streams, with LRU at each client too. */
   clientCaches: ClientCacheRuns[];
-  /** The size that reaches four fifths of an infinite cache's hit ratio over those weeks, and the models' advice. */
-  sizing: SizingResult;
+  /** The size that reaches four fifths of an infinite cache's hits over those weeks, and then of its byte savings. */
+  sizing: SizingResult[];
   cooperation: CooperationRuns;
-  /** Proxies and snooping routers, on the busiest day. */
+  /** Proxies and snooping routers, on a typical day. */
   network: NetworkRun[];
   /** That day replayed faster and faster, with two levels of the largest caches. */
   load: LoadRun[];
@@ -85,19 +87,23 @@ function forward({ trace, outline: { hours: logged }, tz }: Subject): JaccardRes
   need(logged > FORWARD_HOURS + 1, "times, and more than three days of requests");
   const { time } = trace as Required<Trace>;
   const lastStart = time[trace.length - 1] - (FORWARD_HOURS + 1) * HOUR;
-  const day = outline(filterTrace(trace, { to: lastStart }), { tz }).busiest(1);
+  const day = outline(filterTrace(trace, { to: lastStart }), { tz }).typicalDay();
   const hours = cacheability(day, { window: "1h", tz }).windows.toSorted((a, b) => a.requests - b.requests);
   need(hours.length >= 5, "a day with requests in five hours, and three more days after it");
   const starts = [...hours.slice(0, 3), ...hours.slice(-2)].map(({ start }) => start as number);
   return jaccard(trace, { lags: FORWARD_HOURS, forward: starts, tz });
 }
 
-function sizing({ outline, tz }: Subject): SizingResult {
+function sizing({ outline, tz }: Subject): SizingResult[] {
   const weeks = outline.busiest(14);
-  const ceiling = cacheability(weeks, { window: "all" }).summary.cacheability ?? 0;
-  const percent = Math.floor(80 * ceiling);
-  need(percent > 0, "a trace in which more requests repeat");
-  return sizeCache(weeks, { target: `${percent}%`, metric: "requests", models: ["zipf", "weibull"], tz });
+  const { cacheability: requests, byteSavings: savings } = cacheability(weeks, { window: "all" }).summary;
+  const ceilings = { requests, savings };
+  const results = (["requests", "savings"] as const).flatMap((metric) => {
+    const percent = Math.floor(80 * (ceilings[metric] ?? 0));
+    return percent > 0 ? [sizeCache(weeks, { target: `${percent}%`, metric, models: ["zipf", "weibull"], tz })] : [];
+  });
+  need(results.length > 0, "a trace in which more requests repeat");
+  return results;
 }
 
 export const ANALYSES: { [Name in keyof Analyses]: (subject: Subject) => Analyses[Name] } = {
@@ -112,7 +118,7 @@ export const ANALYSES: { [Name in keyof Analyses]: (subject: Subject) => Analyse
     return jaccard(trace, { tz });
   },
   forward,
-  counts: ({ outline }) => Array.from(requestCounts(outline.busiest(1)).sort().reverse()),
+  counts: ({ outline }) => Array.from(requestCounts(outline.typicalDay()).sort().reverse()),
   placements({ trace, outline: { window }, tz, measured }) {
     const clients = measured.description.clients ?? 0;
     need(
@@ -159,9 +165,12 @@ export function measure(trace: Trace, options: MeasureOptions = {}): Measurement
   checkParameters({ tz, span, sizes: [sharedSizes, clientSizes, siteSize, networkSizes] });
   const shape = outline(trace, { tz });
   const kind = trace.input.format === SYNTHETIC ? "synthetic" : "own";
-  return lazyMeasurements({ name: shape.name, kind }, (name, measured) => {
+  const measurements = lazyMeasurements({ name: shape.name, kind }, (name, measured) => {
     const result = ANALYSES[name]({ ...options, trace, outline: shape, measured });
-    measured.warnings.push(...((result as Partial<Result>).warnings ?? []));
+    measured.warnings.push(...([result].flat() as Partial<Result>[]).flatMap(({ warnings = [] }) => warnings));
     return result;
   });
+  if (trace.length < FEW_REQUESTS)
+    measurements.warnings.push(`With only ${counted(trace.length, "request")}, a verdict on a claim may be chance.`);
+  return measurements;
 }

@@ -3,6 +3,7 @@ import { filterTrace } from "../../trace/filter.js";
 import { DAY, HOUR } from "../../trace/time.js";
 import type { Trace } from "../../trace/trace.js";
 import { cacheability } from "../../workload/cacheability.js";
+import { typicalDay } from "../../workload/typical-day.js";
 
 /** What a notebook needs to know of a trace to choose its windows. */
 export interface Outline {
@@ -14,6 +15,8 @@ export interface Outline {
   window: "1d" | "1h" | "all";
   /** The busiest stretch of so many calendar days. It is the whole trace if that is no longer, or has no times. */
   busiest(days: number): Trace;
+  /** The day such that half of all requests fall on busier ones, or the whole of a trace of under two days. */
+  typicalDay(): Trace;
 }
 
 /** The first and the end of the run of `days` calendar days that holds the most requests. */
@@ -46,5 +49,6 @@ export function outline(trace: Trace, { tz }: { tz?: string } = {}): Outline {
     hours,
     window: hours >= 48 ? "1d" : hours >= 3 ? "1h" : "all",
     busiest: (days) => (seconds <= days * DAY ? trace : filterTrace(trace, busiestRange(trace, days, tz))),
+    typicalDay: () => typicalDay(trace, tz ?? "UTC")?.trace ?? trace,
   };
 }

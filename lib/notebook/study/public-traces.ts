@@ -15,7 +15,7 @@ interface Stored {
   credit: string;
   /** Why the trace cannot support an analysis, for each that is missing. */
   lacks: Partial<Record<keyof Analyses, string>>;
-  /** How many objects were asked for so many times on the busiest day. */
+  /** How many objects were asked for so many times on a typical day. */
   countsOfCounts: [requests: number, objects: number][];
   analyses: Partial<Analyses>;
 }
@@ -71,7 +71,7 @@ export function publicTraces(): Measurements[] {
 }
 
 /**
- * The real number of requests for each object, most first, on the busiest day of a public trace. Use it to test a fit.
+ * The real number of requests for each object, most first, on a typical day of a public trace. Use it to test a fit.
  *
  * @example fitCounts(publicCounts("nasa"), { models: ["zipf"], replicates: 0 }).zipf.alpha
  */

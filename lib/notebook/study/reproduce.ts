@@ -6,11 +6,11 @@ import { isClaim, type Claim } from "./claim.js";
 import type { Measurements } from "./measure.js";
 import { attempt, say, showParts, showVerdicts, warn, type Part } from "./step.js";
 
-/** The papers, by the keys that tags use. notebooks/README.md cites them in full. */
+/** The papers, by the keys that tags use. docs/glossary.md cites them in full. */
 const PAPERS: Record<string, string> = {
   thesis: "Imbrenda's thesis",
   mix: "Fricker, Robert, Roberts and Sbihi",
-  coop: "The paper on cooperative P2P caching",
+  coop: "Hefeeda and Noorizadeh",
   sen: "Ari and Miller",
 };
 
@@ -34,6 +34,12 @@ const figuresIn = ({ parts }: Drawn): Figure[] =>
   parts.filter((part): part is Figure => typeof part === "object" && part !== null && isFigure(part));
 const rowsIn = ({ parts }: Drawn): object[] => parts.filter((part) => Array.isArray(part)).flat();
 
+/** The parts of their subtitles that hold for all the figures, such as what a band means. */
+function sharedNotes(figures: readonly Figure[]): string[] {
+  const notes = figures.map(({ layout }) => layout.title?.subtitle?.text?.split(" · ") ?? []);
+  return notes[0].filter((note) => notes.every((own) => own.includes(note)));
+}
+
 /** The public traces' first figures share one picture, then their second figures, and so on. */
 function publicFigures(drawn: readonly Drawn[]): Figure[] {
   const count = Math.max(0, ...drawn.map((one) => figuresIn(one).length));
@@ -45,7 +51,7 @@ function publicFigures(drawn: readonly Drawn[]): Figure[] {
     );
     const figures = named.map(([, figure]) => figure);
     if (figures.length === 1 || figures.some(hasColumns)) return figures;
-    return [sideBySide(Object.fromEntries(named), { subtitle: "real traffic" })];
+    return [sideBySide(Object.fromEntries(named), { subtitle: ["real traffic", ...sharedNotes(figures)].join(" · ") })];
   });
 }
 
@@ -80,7 +86,7 @@ export async function reproduce<Source extends Measurements | string>(
   sources: Source | readonly Source[],
   draw: (source: Source) => Part[],
 ): Promise<void> {
-  say(caption, `After ${citationOf(tag).replace(/^The /, "the ")}.`, { "cachescope/tag": tag });
+  say(caption, `After ${citationOf(tag)}.`, { "cachescope/tag": tag });
   const drawn = ([sources].flat() as Source[]).map((source): Drawn => {
     const about: Pick<Measurements, "name" | "kind" | "warnings"> =
       typeof source === "string" ? { name: source, kind: "synthetic", warnings: [] } : source;

@@ -87,18 +87,22 @@ export function need(condition: unknown, what: string): void {
 }
 
 /**
- * Runs one analysis of a notebook, and shows its warnings and what `draw` makes of it. If the trace cannot support
- * it, the step says why and the notebook goes on. Call `checkParameters` first, so that a typing mistake does stop it.
+ * Runs one analysis of a notebook, and shows its warnings and what `draw` makes of it, or else the result as `show`
+ * draws it. If the trace cannot support it, the step says why and the notebook goes on.
+ * Call `checkParameters` first, so that a typing mistake does stop it.
  *
  * @example await step(() => cacheability(trace), (days) => [figures.cacheability(days), ...savingsFindings(days)])
  */
-export async function step<R>(analyse: () => R, draw: (result: R) => Part[]): Promise<void> {
-  const parts = attempt(() => {
-    const result = analyse();
+export async function step<R>(analyse: () => R | Promise<R>, draw?: (result: R) => Part[]): Promise<void> {
+  try {
+    const result = await analyse();
+    if (!draw) return await showParts([result as Part]);
     warn((result as Partial<Result> | undefined)?.warnings ?? [], String(analyse));
-    return draw(result);
-  });
-  if (parts instanceof InputError) return say(parts.message, "Not for this trace:");
-  await showParts(parts);
-  showVerdicts([{ source: "Ours", claims: parts.filter(isClaim) }]);
+    const parts = draw(result);
+    await showParts(parts);
+    showVerdicts([{ source: "Ours", claims: parts.filter(isClaim) }]);
+  } catch (error) {
+    if (!(error instanceof InputError)) throw error;
+    say(error.message, "Not for this trace:");
+  }
 }
