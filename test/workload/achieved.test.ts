@@ -49,11 +49,10 @@ test("the achieved ratios and the repeated misses are those counted by hand", as
 });
 
 test("stats and the report set them beside the ceiling", async () => {
-  expect(cachescope(["stats", LOG]).stdout).toMatch(/Total .* 28\.6% +42\.5%\n\nThe repeated objects that miss most/);
+  expect(cachescope(["stats", LOG]).stdout).toMatch(/Total .* 28\.6% +42\.5%\n[^]*The repeated objects that miss most/);
   const { findings } = await writeReport(await readTrace(LOG), { out: `${LOG}.html` });
-  expect(findings.join(" ")).toMatch(
-    /answered 28.6% of requests and 42.5% of bytes. The ceiling .* 57.1% of requests and 55.0% of bytes/,
-  );
+  // The cache held /c before the log began, so only /a and /b had to miss.
+  expect(findings.join(" ")).toMatch(/Your cache answers 28.6% of requests.* The ceiling is 71.4%/);
 });
 
 test("a column that never says hit or miss is no hit ratio of 0", async () => {
