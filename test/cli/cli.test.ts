@@ -15,7 +15,15 @@ describe("--json prints what the library returns, and only that", () => {
   test.each([
     [
       "stats --window 1h --identity size --by client --top 2 --tz Asia/Kolkata",
-      (trace) => cs.cacheability(trace, { window: "1h", identity: "size", by: "client", top: 2, tz: "Asia/Kolkata" }),
+      (trace) =>
+        cs.cacheability(trace, {
+          window: "1h",
+          identity: "size",
+          by: "client",
+          top: 2,
+          tz: "Asia/Kolkata",
+          unit: "auto",
+        }),
     ],
     ["fit --model zipf --window 1d", (trace) => cs.popularityByWindow(trace, { models: ["zipf"] })],
     ["fit --method ranks", (trace) => cs.popularity(trace, { method: "ranks" })],
@@ -41,8 +49,8 @@ describe("--json prints what the library returns, and only that", () => {
 
 test("the table shows both byte ratios, and says how the log was read", () => {
   const { stdout, stderr } = cachescope(["stats", "-", "--by", "client", "--top", "1"], { input: gzipSync(LOG) });
-  expect(stdout).toMatch(/2023-11-14 +2 +1 +1 +20 B +20 B +10 B +10 B +50.0% +100.0% +50.0%/);
-  expect(stdout).toMatch(/Total +3 +1 +25 B +20 B +10 B +33.3% +80.0% +40.0%/);
+  expect(stdout).toMatch(/2023-11-14 +2 +1 +1 +20 B +20 B +10 B +10 B +50.0% +[\d.]+ to [\d.]+% +100.0% +50.0%/);
+  expect(stdout).toMatch(/Total +3 +1 +25 B +20 B +10 B +33.3% +[\d.]+ to [\d.]+% +80.0% +40.0%/);
   expect(stderr).toMatch(/Read 5 lines as csv \(columns time=time, object=url.*3 kept, 0 filtered, 1 skipped/);
 });
 

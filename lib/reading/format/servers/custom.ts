@@ -18,12 +18,17 @@ function withSpacesInTime(template: Template, sample: Sample): Template {
     ...template,
     variables: template.variables.map((variable, at) => (at === index ? { ...variable, spaces } : variable)),
   });
-  const holdsTimes = (tried: Template): boolean => {
-    const splitter = new TemplateSplitter({ format: "custom", fields: {}, fieldCount: 0, template: tried });
-    return sampleColumns(sample, splitter)[index].some(SHAPES.time);
-  };
+  const choices = Array.from({ length: MOST_SPACES_IN_TIME }, (_, spaces) => withSpaces(spaces));
+  const valuesWith = (tried: Template): string[] =>
+    sampleColumns(sample, new TemplateSplitter({ format: "custom", fields: {}, fieldCount: 0, template: tried }))[
+      index
+    ];
+  // A time that cannot be read should at least be taken whole, so that what it lacks can be said.
+  const endsInClock = (text: string): boolean => /\d:\d\d$/.test(text);
   return (
-    Array.from({ length: MOST_SPACES_IN_TIME }, (_, spaces) => withSpaces(spaces)).findLast(holdsTimes) ?? template
+    choices.findLast((tried) => valuesWith(tried).some(SHAPES.time)) ??
+    choices.find((tried) => valuesWith(tried).some(endsInClock)) ??
+    template
   );
 }
 

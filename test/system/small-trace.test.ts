@@ -4,7 +4,7 @@ import { synth, writeTrace } from "../../lib/index.js";
 import { folder } from "../support/files.js";
 import { NOTEBOOKS, figuresOf, runOn, textsOf } from "../support/notebooks.js";
 
-// The system tests rerun each notebook in full, and the reference tests on real logs.
+// notebooks.test.ts reruns each notebook as it is stored, and the reference tests on real logs.
 const place = folder();
 const { out: trace } = await writeTrace(
   synth.access({ days: 5, clients: 12, visitsPerDay: 200 }),
