@@ -58,7 +58,7 @@ export function weibull({ beta, lambda }: { beta: number; lambda: number }): Law
  * @param parameters The head's shape and scale (`beta1`, `lambda1`), the waist's exponent (`alpha2`), the tail's
  * shape and scale (`beta3`, `lambda3`), and the whole ranks `k1` and `k2`, with 2 <= k1 <= k2.
  * @throws InputError if one is out of range, or `shares` is not three numbers that add up to 1.
- * @example trimodal(fitCounts(counts).trimodal).cdf(1000)
+ * @example trimodal({ beta1: 0.5, lambda1: 50, alpha2: 0.83, beta3: 0.24, lambda3: 1e4, k1: 100, k2: 2e4 }).cdf(1000)
  */
 export function trimodal(
   parameters: Record<"beta1" | "lambda1" | "alpha2" | "beta3" | "lambda3" | "k1" | "k2", number> & {

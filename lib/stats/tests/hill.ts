@@ -112,7 +112,7 @@ export interface HillTestOptions {
  * @param sample Independent values in any order. Zeros are left out.
  * @param options The kind of tail to test, and how many values it holds.
  * @throws InputError if there are under 100 values (21 with `k`), or too many of the largest are equal.
- * @example hillTest(Array.from({ length: 500 }, (_, rank) => 1000 / (rank + 1)), { tail: "zipf" }).p
+ * @example hillTest(Array.from({ length: 1000 }, (_, i) => 1000 / (i + 1)), { tail: "zipf" }).p
  */
 export function hillTest(sample: ArrayLike<number>, options: HillTestOptions): TailTest {
   knownOptions("hillTest", options ?? {}, ["tail", "k", "seed"]);
