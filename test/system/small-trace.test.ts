@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { synth, writeTrace } from "../../lib/index.js";
+import { datasetPath, synth, writeTrace } from "../../lib/index.js";
 import { folder } from "../support/files.js";
 import { NOTEBOOKS, figuresOf, runOn, textsOf } from "../support/notebooks.js";
 
@@ -14,7 +14,7 @@ const { out: trace } = await writeTrace(
 test.concurrent.each(NOTEBOOKS)(
   "%s runs every step on a user's file, and never shows its folder in a figure",
   async (name) => {
-    const notebook = await runOn(name, trace);
+    const notebook = await runOn(name, name.includes("capture") ? datasetPath("loopback.pcap.gz") : trace);
     expect(textsOf(notebook).filter((text) => /^Not for |\b(NaN|undefined|Infinity)\b/.test(text))).toEqual([]);
     const figures = figuresOf(notebook);
     expect(figures.length).toBeGreaterThan(0);
