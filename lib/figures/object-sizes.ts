@@ -16,7 +16,7 @@ function cdfSeries(name: string, { objects, cdf }: SizeDistribution): Series[] {
   ];
 }
 
-/** The sizes of objects fetched whole and by range (thesis figure 4.11). */
+/** The sizes of objects fetched whole and by range, as a CDF. */
 export function objectSizes(result: ObjectSizesResult): Figure {
   return chart({
     title: "Sizes of objects fetched whole and by range",

@@ -41,7 +41,7 @@ function skippedStartsSentence({ gaps, outages }: TimescaleResult): string[] {
   if (outages.length === 0) return [];
   const which = `the log's ${outages.length === 1 ? "outage" : counted(outages.length, "outage")}`;
   return gaps === "skip"
-    ? [`No window runs across ${which}. If the site was merely idle, pass --gaps keep.`]
+    ? [`No window runs across ${which}. If the site was merely idle, run timescale with --gaps keep.`]
     : [`Windows run across ${which}, which distorts these figures if requests were lost.`];
 }
 

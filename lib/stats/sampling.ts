@@ -18,7 +18,7 @@ export function student95(degreesOfFreedom: number): number {
 
 /** Finishes the sentence "The intervals take ... as independent." */
 export function describeUnit(unit: SamplingUnit): string {
-  return { client: "clients", time: "blocks of time", request: "requests" }[unit];
+  return { client: "clients", time: "stretches of the log", request: "requests" }[unit];
 }
 
 /**
