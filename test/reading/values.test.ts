@@ -58,6 +58,11 @@ describe("by their values", () => {
     ]);
   });
 
+  test("a verdict is found after an agent with bare quotes in it", async () => {
+    const rows = await readRows(`${clf('200 5 "-" "An "odd" \\ agent, x" TCP_MISS:HIER_NONE')}\n`);
+    expect(rows).toMatchObject([{ cacheStatus: "TCP_MISS" }]);
+  });
+
   test.each([
     ["Combined", (hit) => clf(`200 5 "-" "x"${hit ? " HIT" : ""}`)],
     ["an inferred format", (hit) => `${T} GET /a 200 5 x ${hit ? "HIT" : "-"}`],

@@ -157,7 +157,8 @@ test("a folder as a job leaves it is read as by the other engines", async () => 
     "2023-11-14T22:13:20.log": log(5000) + line("/cut", "5"),
     "method=GET/a b%20.csv": "time,url,bytes\n1700000000,/a,5\n",
     "method=POST/a.csv": "time,url,bytes\n1700000000,/a,5\n",
-    "_.log": log(3),
+    "_.log": log(1),
+    "22:13 [1].log": log(2),
     "old.tar.gz": execFileSync("tar", [
       "-czf",
       "-",

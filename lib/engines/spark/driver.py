@@ -4,7 +4,6 @@ It talks to the cachescope process in lines of JSON: the job comes in, the split
 the rows comes in, and the windows go out.
 """
 
-import functools
 import itertools
 import json
 import os
@@ -15,7 +14,7 @@ import threading
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyspark import SparkFiles, StorageLevel
-from pyspark.sql import DataFrame, SparkSession
+from pyspark.sql import SparkSession
 from pyspark.sql import functions as F
 
 HEAD_BYTES = 1 << 18
@@ -101,10 +100,8 @@ def run(spark):
     # Then each task has one split of one file.
     spark.conf.set("spark.sql.files.openCostInBytes", split_bytes(spark))
     spark.sparkContext.addFile(job["task"])
-    # Local paths name one file each, whatever characters they have. URLs may be folders or patterns.
-    readers = [(job["paths"], "__globPaths__", False), (job["urls"], "recursiveFileLookup", True)]
-    texts = [spark.read.option(option, value).text(names, lineSep="\n") for names, option, value in readers if names]
-    files = sorted(plain(name) for text in texts for name in text.inputFiles())
+    text = spark.read.option("recursiveFileLookup", True).text(job["inputs"], lineSep="\n")
+    files = sorted(map(plain, text.inputFiles()))
     heads = spark.sparkContext.broadcast({name: head_of(spark, name) for name in files})
 
     def parse(batches):
@@ -122,8 +119,7 @@ def run(spark):
             yield batch
 
     line = F.concat(F.col("value").cast("binary"), F.lit(b"\n")).alias("line")
-    columns = [line, F.col("_metadata.file_path").alias("file"), F.col("_metadata.file_block_start").alias("start")]
-    source = functools.reduce(DataFrame.union, (text.select(*columns) for text in texts))
+    source = text.select(line, F.col("_metadata.file_path").alias("file"), F.col("_metadata.file_block_start").alias("start"))
     mapped = source.mapInArrow(parse, "line string").persist(StorageLevel.DISK_ONLY)
     is_report = F.col("line").startswith("{")
     tell(files=files, reports=[json.loads(row.line) for row in mapped.where(is_report).collect()])

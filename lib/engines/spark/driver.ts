@@ -18,7 +18,7 @@ import { findPython, type PythonNeeds } from "../python.js";
 import type { Keying } from "../stages/keyed-rows.js";
 import { joinOverviews, resultOf, type Overview } from "../stages/overview.js";
 import type { WindowTotals } from "../stages/window-sums.js";
-import { sparkInputs, type SparkInputs } from "./inputs.js";
+import { WILDCARDS, sparkInputs, type SparkInputs } from "./inputs.js";
 import { pathOf, type Order, type SplitReport } from "./protocol.js";
 
 export const SPARK: PythonNeeds = {
@@ -68,6 +68,8 @@ function review(
       const splits = reports.filter((report) => report.file === file).sort((a, b) => a.start - b.start);
       const failed = splits.find(({ error }) => error !== undefined);
       if (failed) throw new InputError(failed.error);
+      if (new Set(splits.map(({ start }) => start)).size < splits.length)
+        throw new InputError(`Spark has read ${name} twice, so each of its requests would be a hit. Name it once.`);
       if (splits.length > 1 && splits.some(({ needsContext }) => needsContext))
         throw new InputError(
           `${name} has records that span lines, or columns that change, so Spark cannot split it. Convert it, or compress it with gzip.`,
@@ -154,8 +156,8 @@ async function runJob(
   const ticker = setInterval(() => task.update(NaN), 500);
   try {
     send({
-      paths: Object.keys(found.local).map((path) => `file:${path}`),
-      urls: found.urls,
+      // Spark reads each name as a pattern.
+      inputs: [...Object.keys(found.local).map((path) => `file:${path.replace(WILDCARDS, "\\$&")}`), ...found.urls],
       conf: settings,
       node: process.execPath,
       task: packagePath("dist/engines/spark/task.mjs"),

@@ -14,6 +14,7 @@ const IS_URL = /^[a-z][a-z\d+.-]+:\/\//i;
 /** Spark goes by a name's ending to unpack a file. */
 const UNPACKED_BY_SPARK = /\.(gz|bz2|zst)$/;
 const HIDDEN_FROM_SPARK = /(^|[\\/])[._][^\\/]*$|\._COPYING_$/;
+export const WILDCARDS = /[*?[\]{}\\]/g;
 const LONGEST_LAST_LINE = 1 << 16;
 
 export interface SparkInputs {
@@ -54,8 +55,10 @@ export async function sparkInputs(inputs: readonly string[], scratch: string | u
     if (name !== source.name || !(file || UNPACKED_BY_SPARK.test(name))) {
       path = scratchPath(`A Spark cluster cannot unpack ${source.name}. Unpack it where the executors can read it.`);
       await pipeline(chunks, createWriteStream(path));
-    } else if (HIDDEN_FROM_SPARK.test(name)) {
-      const link = scratchPath(`Spark passes over files whose names begin with . or _, such as ${name}.`);
+    } else if (HIDDEN_FROM_SPARK.test(name) || (path.includes(":") && path.search(WILDCARDS) >= 0)) {
+      const link = scratchPath(
+        `A Spark cluster cannot find ${name}, whose name begins with . or _, or has both a colon and a bracket. Rename it.`,
+      );
       symlinkSync(path, (path = link + (UNPACKED_BY_SPARK.exec(name)?.[0] ?? "")));
     }
     found.local[path] = { name, company, unendedLine: file && unendedLine(file) };

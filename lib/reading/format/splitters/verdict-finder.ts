@@ -39,11 +39,12 @@ export class VerdictFinder {
     let at = word;
     for (; at < to && (closer !== 0 || data[at] > SPACE || data[at - 1] === COMMA); at++) {
       const byte = data[at];
-      if (byte === BACKSLASH) at++;
+      if (byte === BACKSLASH && closer === QUOTE) at++;
       else if (byte === closer) closer = 0;
       else if (byte === SEMICOLON) hasParameters = true;
       else if (closer !== 0) continue;
-      else if (byte === QUOTE) closer = QUOTE;
+      // Squid does not escape the quotes in an agent, so a stray one opens nothing.
+      else if (byte === QUOTE && at === value) closer = QUOTE;
       else if (byte === EQUALS && value === word && !hasParameters) value = at + 1;
     }
     const wrapping = data[value] === QUOTE || data[value] === OPEN_BRACKET ? 1 : 0;
