@@ -1,7 +1,8 @@
 import { defineConfig } from "vitest/config";
 
-const project = (name, include, exclude = []) => ({
+const project = (name, include, exclude = [], more = {}) => ({
   test: {
+    ...more,
     name,
     include,
     exclude,
@@ -16,7 +17,11 @@ export default defineConfig({
   test: {
     maxWorkers: "100%",
     projects: [
-      project("unit", ["test/**/*.test.ts"], ["test/reference/**", "test/system/**"]),
+      // Loading the library anew for each file would take a fifth of the time. The notebook's tests stub globals, so they do.
+      project("unit", ["test/**/*.test.ts"], ["test/reference/**", "test/system/**", "test/notebook/**"], {
+        isolate: false,
+      }),
+      project("unit-notebook", ["test/notebook/*.test.ts"]),
       project("reference", ["test/reference/*.test.ts"]),
       project("system", ["test/system/*.test.ts"]),
     ],

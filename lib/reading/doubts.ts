@@ -3,6 +3,7 @@ import type { Layout } from "./fields/layout.js";
 import { SHAPES, holds } from "./fields/shapes.js";
 import { goesWithUrl } from "./fields/sizes.js";
 import type { Sample } from "./format/format.js";
+import { TELLING_LINES } from "./format/sample.js";
 import { asOption, inferLogFormat } from "./format/servers/inferred.js";
 import { sampleValues } from "./plan.js";
 
@@ -32,9 +33,7 @@ export function doubtsAbout(sample: Sample, layout: Layout, hasChosenColumns: bo
   const isBareTrace = layout.format === "time-id-size" && !layout.hasHeaderRow && !hasChosenColumns;
   if (!isClf && !isBareTrace) return [];
   const [times, sizes, urls] = (["time", "bytes", "object"] as const).map((role) =>
-    sampleValues(sample, layout, role)
-      .slice(0, 1000)
-      .map(({ text }) => text),
+    sampleValues(sample, layout, [role], TELLING_LINES).map(({ text }) => text),
   );
   if (urls.length < TELLING_RECORDS || sizes.length === 0) return [];
   const doubt = isClf ? doubtBytesOfClf(sample, sizes, urls) : doubtTimes(times.map(Number));

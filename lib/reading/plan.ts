@@ -13,7 +13,7 @@ import { chooseTimeStyle, type SampledValue } from "./fields/values/time-style.j
 import { splitterOf } from "./format/constants.js";
 import { formatNamed } from "./format/detect.js";
 import type { Sample } from "./format/format.js";
-import { fieldText, mapRecords } from "./format/sample.js";
+import { TELLING_LINES, fieldText, mapRecords } from "./format/sample.js";
 import type { ReadSettings } from "./options.js";
 
 const SAMPLED_RECORDS = 5000;
@@ -116,7 +116,7 @@ export function withColumns(plan: Plan, columns: Columns & Traits, settings: Rea
 }
 
 /** The values of some roles in the first records of a sample, joined by spaces. */
-export function sampleValues(sample: Sample, layout: Layout, ...roles: Role[]): SampledValue[] {
+export function sampleValues(sample: Sample, layout: Layout, roles: Role[], limit = SAMPLED_RECORDS): SampledValue[] {
   const {
     splitter,
     layout: { fields },
@@ -128,7 +128,7 @@ export function sampleValues(sample: Sample, layout: Layout, ...roles: Role[]): 
     (record, index) => ({ text: present.map((field) => fieldText(record, field).trim()).join(" "), line: index + 1 }),
     {
       from: layout.preamble,
-      limit: present.length > 0 ? SAMPLED_RECORDS : 0,
+      limit: present.length > 0 ? limit : 0,
       directive: formatNamed(layout.format).directive?.prefix,
     },
   );
@@ -155,9 +155,10 @@ export function planFor(sample: Sample, detected: Layout, settings: ReadSettings
   const { file } = sample;
   const layout = { ...detected, fields: { ...detected.fields }, constants: { ...detected.constants } };
   const { fields, header, constants } = layout;
-  const textsOf = (role: Role): string[] => sampleValues(sample, layout, role).map(({ text }) => text);
+  const textsOf = (role: Role, limit?: number): string[] =>
+    sampleValues(sample, layout, [role], limit).map(({ text }) => text);
   // A date is needed only beside a bare time of day.
-  const clocks = sampleValues(sample, layout, "time");
+  const clocks = sampleValues(sample, layout, ["time"]);
   const needsDate =
     fields.time !== undefined && (clocks.length === 0 || clocks.some(({ text }) => /^\d\d?:\d\d/.test(text)));
   if (!needsDate && fields.time !== undefined) delete fields.date;
@@ -166,7 +167,8 @@ export function planFor(sample: Sample, detected: Layout, settings: ReadSettings
     if (fields[role] !== undefined || (role === "method" && layout.isRequestLine)) delete constants[role];
 
   const plan = planOf(layout, settings, file);
-  if (plan.fields.client !== undefined && !plan.isStored) plan.clientSuffix ??= clientSuffixOf(textsOf("client"));
+  if (plan.fields.client !== undefined && !plan.isStored)
+    plan.clientSuffix ??= clientSuffixOf(textsOf("client", TELLING_LINES));
   if (plan.fields.responseTime !== undefined)
     plan.ticksPerSecond ??= ticksPerSecond(header?.[plan.fields.responseTime] ?? "", textsOf("responseTime"));
   if (layout.hasHeaderRow || layout.delimiter !== undefined)
@@ -176,7 +178,7 @@ export function planFor(sample: Sample, detected: Layout, settings: ReadSettings
     return { ...plan, time: { kind: "filetime" }, choices: [...plan.choices, "times as Windows file times"] };
 
   const { style, choice, warning } = chooseTimeStyle(
-    needsDate ? sampleValues(sample, layout, "date", "time") : clocks,
+    needsDate ? sampleValues(sample, layout, ["date", "time"]) : clocks,
     {
       file,
       unit: layout.timeUnit ?? settings.timeUnit,

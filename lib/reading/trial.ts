@@ -7,13 +7,11 @@ import { isJsonLine } from "./format/columns/json-lines.js";
 import { partitionsOf } from "./format/constants.js";
 import { detectLayout, formatNamed } from "./format/detect.js";
 import type { Sample } from "./format/format.js";
-import { firstLines, lineText, sampleOf } from "./format/sample.js";
+import { TELLING_LINES, firstLines, lineText, sampleOf } from "./format/sample.js";
 import { inferredLayout } from "./format/servers/inferred.js";
 import type { ReadSettings } from "./options.js";
 import { parseBlock } from "./parse-block.js";
 import { planFor } from "./plan.js";
-
-const TRIED_LINES = 400;
 
 /** One way to read some text, or why there is none. Blank text has neither a plan nor an error. */
 export interface Trial {
@@ -34,7 +32,9 @@ export interface TrialOptions {
 
 function readsWell(sample: Sample, plan: Plan): boolean {
   const { data, lineStarts } = sample;
-  const last = plan.sharesStream ? lineStarts.length - 1 : Math.min(plan.preamble + TRIED_LINES, lineStarts.length - 1);
+  const last = plan.sharesStream
+    ? lineStarts.length - 1
+    : Math.min(plan.preamble + TELLING_LINES, lineStarts.length - 1);
   const { batch, reasons } = parseBlock(
     plan,
     data.subarray(lineStarts[plan.preamble], lineStarts[last]),

@@ -1,20 +1,15 @@
 import { spawnSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { mkdirSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { afterAll } from "vitest";
 import { packagePath } from "../../lib/base/package.js";
 import { readTrace, requestAt } from "../../lib/index.js";
-
-const root = mkdtempSync(join(tmpdir(), "cachescope-test-"));
-afterAll(() => rmSync(root, { recursive: true, force: true }));
+import { newFolder } from "./scratch.js";
 
 export const COMMAND = packagePath("dist/cli/main.js");
 
 /** A new folder with the given files in it. */
 export function folder(files = {}) {
-  mkdirSync(root, { recursive: true });
-  const path = mkdtempSync(join(root, "case-"));
+  const path = newFolder();
   for (const [name, content] of Object.entries<string | Buffer>(files)) {
     mkdirSync(dirname(join(path, name)), { recursive: true });
     writeFileSync(join(path, name), content);

@@ -63,12 +63,17 @@ export function clfShortcut(plan: Plan, batch: BatchWriter, data: Buffer): Short
 /** Whether any of four bytes is a space, a quote, or below them. */
 const mayEndUrl = (four: number): boolean => ((four - FOUR_PAST_QUOTES) & ~four & HIGH_BITS) !== 0;
 
-/** Where the next quote or line feed is. Either leaves a zero byte when it is cancelled, and taking one from that borrows. */
+/** Sets the high bit of each quote or line feed. Either leaves a zero byte when it is cancelled, and taking one from that borrows. */
+const quotesAndLineFeeds = (four: number): number =>
+  (((four ^ FOUR_QUOTES) - ONES) | ((four ^ FOUR_LINE_FEEDS) - ONES)) & ~four;
+
+/** Where the next quote or line feed is. */
 function quoteOrLineFeed(data: Buffer, view: DataView, at: number): number {
-  for (; ; at += 4) {
-    const four = view.getInt32(at, true);
-    if (((((four ^ FOUR_QUOTES) - ONES) | ((four ^ FOUR_LINE_FEEDS) - ONES)) & ~four & HIGH_BITS) !== 0) break;
-  }
+  while (
+    ((quotesAndLineFeeds(view.getInt32(at, true)) | quotesAndLineFeeds(view.getInt32(at + 4, true))) & HIGH_BITS) ===
+    0
+  )
+    at += 8;
   while (data[at] !== QUOTE && data[at] !== LF) at++;
   return at;
 }
@@ -97,7 +102,7 @@ function scanRest(data: Buffer, at: number, { view, isCombined, finder, agents, 
     at = agentEnd + 1;
   }
   let lineFeed = at;
-  while (data[(lineFeed = quoteOrLineFeed(data, view, lineFeed))] !== LF) lineFeed++;
+  while (data[lineFeed] !== LF) lineFeed = quoteOrLineFeed(data, view, lineFeed + 1);
   let textEnd = lineFeed;
   while (textEnd > at && data[textEnd - 1] <= SPACE) textEnd--;
   if (textEnd < lineFeed - Number(data[lineFeed - 1] === CR)) return -1;
