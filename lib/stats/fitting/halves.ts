@@ -12,6 +12,10 @@ import type { Unseen } from "./unseen.js";
 const STEPS = 8;
 /** To be chosen over a simpler law, a law must predict this share of the held-out halves better. */
 const WINS_NEEDED = 0.9;
+/** Where two laws come to the same curve, rounding must not choose between them: it differs from one Node to the next. */
+const LEAST_GAIN = 1e-6;
+
+const isLower = (deviance: number, other: number): boolean => deviance + LEAST_GAIN * (1 + deviance) < other;
 const LEAST_HALVINGS = 3;
 /** Among independent requests, chance seldom makes the halves' margin more than this many times the law's own. */
 const CHANCE_WIDENING = 1.5;
@@ -98,7 +102,7 @@ export class Halves {
       const isBetter =
         parameters(rival) > parameters(leader)
           ? this.nearlyAlwaysBeats(rival, leader)
-          : this.heldOutDeviance(rival) < this.heldOutDeviance(leader);
+          : isLower(this.heldOutDeviance(rival), this.heldOutDeviance(leader));
       return isBetter ? rival : leader;
     });
   }
@@ -107,7 +111,7 @@ export class Halves {
     const lossesAllowed = Math.round((1 - WINS_NEEDED) * this.cells.length);
     let losses = 0;
     for (let half = 0; half < this.cells.length && losses <= lossesAllowed; half++)
-      if (!(this.fitOf(rival, half).heldOutDeviance < this.fitOf(leader, half).heldOutDeviance)) losses++;
+      if (!isLower(this.fitOf(rival, half).heldOutDeviance, this.fitOf(leader, half).heldOutDeviance)) losses++;
     return losses <= lossesAllowed;
   }
 
