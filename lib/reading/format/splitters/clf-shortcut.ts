@@ -8,11 +8,13 @@ import { keepsGets, lastEnd, word } from "./shortcuts.js";
 import { VerdictFinder } from "./verdict-finder.js";
 
 // V8 folds a module's own constants into its loops, but not imported ones.
-const { BACKSLASH, CLOSE_BRACKET, COMMA, CR, DASH, HASH, LF, OPEN_BRACKET, QUOTE, SPACE, ZERO } = ascii;
+const { BACKSLASH, CLOSE_BRACKET, COLON, COMMA, CR, DASH, HASH, LF, OPEN_BRACKET, PLUS, QUOTE, SPACE, ZERO } = ascii;
 const BYTE_ORDER_MARK = 0xef;
 const [GET, HTTP, NO_USER] = [word("GET "), word("HTTP"), word(" - -")];
 /** `10/Oct/2000:13:55:36 -0700` */
 const DATE_BYTES = 26;
+/** Four bytes from each of these places cover all of it but the minutes and seconds. */
+const OUTSIDE_MINUTES = [0, 4, 8, 11, 20, 22];
 /** ` HTTP/1.1" 200 ` */
 const AFTER_URL_BYTES = 15;
 /** `/1.1` less the low halves of its two digits is `/0.0`. */
@@ -67,21 +69,22 @@ const mayEndUrl = (four: number): boolean => ((four - FOUR_PAST_QUOTES) & ~four 
 const quotesAndLineFeeds = (four: number): number =>
   (((four ^ FOUR_QUOTES) - ONES) | ((four ^ FOUR_LINE_FEEDS) - ONES)) & ~four;
 
+/** Which of four bytes has the lowest bit that is set. A borrow spoils only the bytes above a true find. */
+const firstMarked = (marks: number): number => (31 - Math.clz32(marks & -marks)) >> 3;
+
 /** Where the next quote or line feed is. */
-function quoteOrLineFeed(data: Buffer, view: DataView, at: number): number {
-  while (
-    ((quotesAndLineFeeds(view.getInt32(at, true)) | quotesAndLineFeeds(view.getInt32(at + 4, true))) & HIGH_BITS) ===
-    0
-  )
-    at += 8;
-  while (data[at] !== QUOTE && data[at] !== LF) at++;
-  return at;
+function quoteOrLineFeed(view: DataView, at: number): number {
+  for (; ; at += 8) {
+    const first = quotesAndLineFeeds(view.getInt32(at, true)) & HIGH_BITS;
+    const second = quotesAndLineFeeds(view.getInt32(at + 4, true)) & HIGH_BITS;
+    if ((first | second) !== 0) return first !== 0 ? at + firstMarked(first) : at + 4 + firstMarked(second);
+  }
 }
 
 /** The closing quote of ` "text"` at `at`, or -1 if that is not what plainly stands there. */
 function closingQuote(data: Buffer, view: DataView, at: number): number {
   if (data[at] !== SPACE || data[at + 1] !== QUOTE) return -1;
-  const close = quoteOrLineFeed(data, view, at + 2);
+  const close = quoteOrLineFeed(view, at + 2);
   return data[close] === QUOTE && data[close - 1] !== BACKSLASH && data[close + 1] <= SPACE ? close : -1;
 }
 
@@ -89,6 +92,22 @@ function isSameDate(view: DataView, one: number, other: number): boolean {
   let difference = view.getInt16(one + 24) ^ view.getInt16(other + 24);
   for (let i = 0; i < 24; i += 4) difference |= view.getInt32(one + i, true) ^ view.getInt32(other + i, true);
   return difference === 0;
+}
+
+/** The minutes and seconds of a date, as seconds, or NaN if it is not laid out as `10/Oct/2000:13:55:36 -0700`. */
+function secondsPastHour(data: Buffer, date: number): number {
+  const [tens, minutes] = [data[date + 15] - ZERO, data[date + 16] - ZERO];
+  const [tensOfSeconds, seconds] = [data[date + 18] - ZERO, data[date + 19] - ZERO];
+  const hasDigits = tens >>> 0 < 6 && minutes >>> 0 < 10 && tensOfSeconds >>> 0 < 6 && seconds >>> 0 < 10;
+  const hasOffset = data[date + 20] === SPACE && (data[date + 21] === PLUS || data[date + 21] === DASH);
+  const hasColons = data[date + 11] === COLON && data[date + 14] === COLON && data[date + 17] === COLON;
+  return hasDigits && hasOffset && hasColons ? 600 * tens + 60 * minutes + 10 * tensOfSeconds + seconds : NaN;
+}
+
+/** How much later a date is than another of the same hour and offset; NaN for any other. */
+function laterInHour(data: Buffer, view: DataView, date: number, before: number): number {
+  for (const at of OUTSIDE_MINUTES) if (view.getInt32(date + at, true) !== view.getInt32(before + at, true)) return NaN;
+  return secondsPastHour(data, date) - secondsPastHour(data, before);
 }
 
 /** Takes the agent and the verdict from what follows the bytes. Returns the line's end, or -1 with nothing written. */
@@ -102,7 +121,7 @@ function scanRest(data: Buffer, at: number, { view, isCombined, finder, agents, 
     at = agentEnd + 1;
   }
   let lineFeed = at;
-  while (data[lineFeed] !== LF) lineFeed = quoteOrLineFeed(data, view, lineFeed + 1);
+  while (data[lineFeed] !== LF) lineFeed = quoteOrLineFeed(view, lineFeed + 1);
   let textEnd = lineFeed;
   while (textEnd > at && data[textEnd - 1] <= SPACE) textEnd--;
   if (textEnd < lineFeed - Number(data[lineFeed - 1] === CR)) return -1;
@@ -136,8 +155,9 @@ function scanLines(data: Buffer, line: number, batch: BatchWriter, rules: Rules)
     if (lastDate < 0 || !isSameDate(view, date, lastDate)) {
       const isPlain =
         data[date] >= ZERO && data[date] <= ZERO + 3 && data[url - 8] >= ZERO && data[url - 8] <= ZERO + 9;
+      time = lastDate < 0 ? NaN : time + laterInHour(data, view, date, lastDate);
+      if (Number.isNaN(time) && isPlain) time = readTime(data, date, date + DATE_BYTES);
       lastDate = date;
-      time = isPlain ? readTime(data, date, date + DATE_BYTES) : NaN;
     }
 
     // `url HTTP/1.1" 200 `
