@@ -1,104 +1,138 @@
-// Writes a large synthetic capture: Ethernet, IPv4, packets of 1,500 bytes, and thousands of connections at once.
+// Writes a large synthetic capture: thousands of HTTP connections at once, over IPv4 and IPv6, and their DNS lookups.
 import { closeSync, openSync, writeSync } from "node:fs";
-import { randomLcg, randomLogNormal } from "d3-random";
+import { randomLcg } from "d3-random";
+import dns from "dns-packet";
+import { drawExchange, drawHost } from "./messages.js";
 
-const MSS = 1460;
 const [FIN, SYN, ACK] = [1, 2, 16];
-const FILLER = Buffer.alloc(MSS, "x");
-const BROWSER = `User-Agent: Mozilla/5.0 (X11; Linux x86_64; rv:128.0) Gecko/20100101 Firefox/128.0\r\nAccept: */*\r\nAccept-Language: en\r\nAccept-Encoding: gzip, br\r\nCookie: id=${"0".repeat(120)}\r\n`;
-const SERVER =
-  "Date: Tue, 14 Nov 2023 22:13:20 GMT\r\nServer: bench\r\nContent-Type: application/octet-stream\r\nCache-Control: max-age=3600\r\n";
+const [TCP, UDP] = [6, 17];
+const [CLIENT, SERVER] = [0, 1];
+const MTU = 1500;
+/** TCP's header has the timestamp option. */
+const HEADER_BYTES = { ethernet: 14, ipv4: 20, ipv6: 40, [TCP]: 32, [UDP]: 8 };
+const CLIENTS = 5000;
+const NOTHING = Buffer.alloc(0);
 
-/** A reply as text, and numbers of bytes of filler. Of 100, 15 are 304, 10 are chunked and 5 are ranges. */
-function replyOf(kind, size, id) {
-  const head = (status, more) => `HTTP/1.1 ${status}\r\n${SERVER}ETag: "${id}"\r\n${more}\r\n`;
-  if (kind < 0.15) return [head("304 Not Modified", "")];
-  if (kind < 0.2)
-    return [
-      head("206 Partial Content", `Content-Range: bytes 0-${size - 1}/${9 * size}\r\nContent-Length: ${size}\r\n`),
-      size,
-    ];
-  if (kind > 0.3) return [head("200 OK", `Content-Length: ${size}\r\n`), size];
-  const chunks = Array.from({ length: Math.ceil(size / 8192) }, (_, i) => Math.min(8192, size - 8192 * i));
-  return [
-    head("200 OK", "Transfer-Encoding: chunked\r\n"),
-    ...chunks.flatMap((length) => [`${length.toString(16)}\r\n`, length, "\r\n"]),
-    "0\r\n\r\n",
-  ];
-}
+const ipv4 = (number) => Buffer.from(number.toString(16).padStart(8, "0"), "hex");
+const ipv6 = (number) => Buffer.concat([Buffer.from("20010db80000000100000000", "hex"), ipv4(number)]);
+const ipBytes = ({ address }) => (address.length === 4 ? HEADER_BYTES.ipv4 : HEADER_BYTES.ipv6);
 
-function* segmentsOf(parts) {
+function segmentsOf(parts, most) {
   const data = Buffer.concat(
-    parts.map((part) => (typeof part === "string" ? Buffer.from(part) : Buffer.alloc(part, FILLER))),
+    parts.map((part) => (typeof part === "string" ? Buffer.from(part) : Buffer.alloc(part, "x"))),
   );
-  for (let at = 0; at < data.length; at += MSS) yield data.subarray(at, at + MSS);
+  return Array.from({ length: Math.ceil(data.length / most) }, (_, i) => data.subarray(i * most, (i + 1) * most));
 }
 
-/** The packets of one connection, each as [side, flags, sequence, ack, payload]. One in 500 changes place with the next. */
-function* connection(random, sizes, totals) {
+function* lookup(id, client, resolver, name, address) {
+  const isVersion4 = address.length === 4;
+  const question = { name, type: isVersion4 ? "A" : "AAAA" };
+  const data = isVersion4 ? address.join(".") : address.toString("hex").match(/..../g).join(":");
+  const edge = `edge.${name}`;
+  const answers = [
+    { name, type: "CNAME", ttl: 300, data: edge },
+    { ...question, name: edge, ttl: 60, data },
+  ];
+  const message = (more) => dns.encode({ id: id % 2 ** 16, questions: [question], ...more });
+  yield { protocol: UDP, from: client, to: resolver, payload: message({ type: "query" }) };
+  yield { protocol: UDP, from: resolver, to: client, payload: message({ type: "response", answers }) };
+}
+
+/** The packets of one connection. A quarter use IPv6, and half follow a lookup. One packet in 500 changes place with the next. */
+function* connection(random, totals) {
+  const id = totals.connections++;
+  const [client, host] = [Math.floor(CLIENTS * random()), drawHost(random)];
+  const addressOf = client % 4 === 0 ? ipv6 : ipv4;
+  const ends = [
+    { address: addressOf(0x0a000000 + client), port: 1024 + (id % 64_000) },
+    { address: addressOf(0xc6120000 + host.id), port: 80 },
+  ];
+  const resolver = { address: addressOf(0x0affff01), port: 53 };
+  if (random() < 0.5) yield* lookup(id, ends[CLIENT], resolver, host.name, ends[SERVER].address);
+
+  const segmentBytes = MTU - ipBytes(resolver) - HEADER_BYTES[TCP];
   const next = [random(), random()].map((share) => Math.floor(share * 2 ** 32));
-  const packet = (side, flags, payload = Buffer.alloc(0)) => {
-    const fields = [side, flags, next[side] % 2 ** 32, next[1 - side] % 2 ** 32, payload];
+  const packet = (side, flags, payload = NOTHING) => {
+    const [sequence, ack] = [next[side] % 2 ** 32, flags & ACK ? next[1 - side] % 2 ** 32 : 0];
     next[side] += payload.length + (flags & (SYN | FIN) ? 1 : 0);
-    return fields;
+    return { protocol: TCP, from: ends[side], to: ends[1 - side], flags, sequence, ack, payload };
   };
-  yield* [packet(0, SYN), packet(1, SYN | ACK), packet(0, ACK)];
+  yield* [packet(CLIENT, SYN), packet(SERVER, SYN | ACK), packet(CLIENT, ACK)];
   do {
-    const [id, kind, size] = [Math.floor(1e6 ** random()), random(), Math.ceil(Math.min(sizes(), 5e6))];
+    const { request, reply, bodyBytes } = drawExchange(random, client, host);
     totals.requests++;
-    totals.bodyBytes += kind < 0.15 ? 0 : size;
-    yield packet(0, ACK, Buffer.from(`GET /objects/${id} HTTP/1.1\r\nHost: cdn${id % 50}.example\r\n${BROWSER}\r\n`));
-    const segments = [...segmentsOf(replyOf(kind, size, id))];
+    totals.bodyBytes += bodyBytes;
+    for (const payload of segmentsOf(request, segmentBytes)) yield packet(CLIENT, ACK, payload);
+    yield packet(SERVER, ACK);
+    const segments = segmentsOf(reply, segmentBytes);
     for (let i = 0; i < segments.length; i += 2) {
-      const pair = segments.slice(i, i + 2).map((payload) => packet(1, ACK, payload));
+      const pair = segments.slice(i, i + 2).map((payload) => packet(SERVER, ACK, payload));
       yield* random() < 1 / 250 ? pair.reverse() : pair;
-      yield packet(0, ACK);
+      yield packet(CLIENT, ACK);
     }
   } while (random() < 0.75);
-  yield* [packet(0, FIN | ACK), packet(1, FIN | ACK), packet(0, ACK)];
+  yield* [packet(CLIENT, FIN | ACK), packet(SERVER, FIN | ACK), packet(CLIENT, ACK)];
+}
+
+// Each of these writes one header over zeros at `at`, and returns where it ends.
+
+function writeEthernet(buffer, at, { from, to }) {
+  [to, from].forEach(({ address }, i) => buffer.set([2, 0, ...address.subarray(-4)], at + 6 * i));
+  return buffer.writeUInt16BE(from.address.length === 4 ? 0x0800 : 0x86dd, at + 12);
+}
+
+function writeIp(buffer, at, { protocol, from, to, payload }) {
+  const carried = HEADER_BYTES[protocol] + payload.length;
+  const whole = ipBytes(from) + carried;
+  if (from.address.length === 4) buffer.set([0x45, 0, whole >> 8, whole, 0, 0, 0x40, 0, 64, protocol], at);
+  else buffer.set([0x60, 0, 0, 0, carried >> 8, carried, protocol, 64], at);
+  const end = at + ipBytes(from);
+  buffer.set(from.address, end - 2 * from.address.length);
+  buffer.set(to.address, end - to.address.length);
+  return end;
+}
+
+function writeTransport(buffer, at, { protocol, from, to, flags, sequence, ack, payload }) {
+  buffer.writeUInt16BE(from.port, at);
+  buffer.writeUInt16BE(to.port, at + 2);
+  if (protocol === UDP) buffer.writeUInt16BE(HEADER_BYTES[UDP] + payload.length, at + 4);
+  else {
+    buffer.writeUInt32BE(sequence, at + 4);
+    buffer.writeUInt32BE(ack, at + 8);
+    buffer.set([0x80, flags, 0xff, 0xff, 0, 0, 0, 0, 1, 1, 8, 10], at + 12);
+  }
+  return at + HEADER_BYTES[protocol];
 }
 
 /** Opens new connections until `bytes` are written, and then lets all finish. Returns what the capture holds. Its clock runs at 10 Gbit/s. */
 export function writeTraffic(path, { bytes, concurrent }) {
   const random = randomLcg(0.1);
-  const sizes = randomLogNormal.source(random)(Math.log(15_000), 1.6);
   const totals = { bytes: 0, packets: 0, connections: 0, requests: 0, bodyBytes: 0 };
-  const start = () => ({ id: totals.connections++, packets: connection(random, sizes, totals) });
-  const open = Array.from({ length: concurrent }, start);
+  const open = Array.from({ length: concurrent }, () => connection(random, totals));
   const file = openSync(path, "w");
   const buffer = Buffer.alloc(1 << 22);
   let at = buffer.write("d4c3b2a1020004000000000000000000ffff000001000000", "hex");
   while (open.length > 0) {
     const slot = Math.floor(random() * open.length);
-    const { id, packets } = open[slot];
-    const { done, value: [side, flags, sequence, ack, payload] = [] } = packets.next();
+    const { done, value: packet } = open[slot].next();
     if (done) {
-      if (totals.bytes < bytes) open[slot] = start();
+      if (totals.bytes < bytes) open[slot] = connection(random, totals);
       else open.splice(slot, 1);
       continue;
     }
-    const length = 54 + payload.length;
+    const length = HEADER_BYTES.ethernet + ipBytes(packet.from) + HEADER_BYTES[packet.protocol] + packet.payload.length;
     const microseconds = Math.floor(totals.bytes / 1250);
-    buffer.fill(0, at, at + 70);
     for (const word of [1700000000 + Math.floor(microseconds / 1e6), microseconds % 1e6, length, length])
       at = buffer.writeUInt32LE(word, at);
-    const ends = [
-      [0x0a000000 + (id % 1500), 1024 + Math.floor(id / 1500)],
-      [0xc6336400 + (id % 50), 80],
-    ];
-    [ends[side], ends[1 - side]].forEach(([address, port], i) => {
-      buffer.writeUIntBE(0x020000000000 + address, at + 6 - 6 * i, 6);
-      buffer.writeUInt32BE(address, at + 26 + 4 * i);
-      buffer.writeUInt16BE(port, at + 34 + 2 * i);
-    });
-    buffer.set([8, 0, 0x45, 0, (length - 14) >> 8, length - 14, 0, 0, 0x40, 0, 64, 6], at + 12);
-    buffer.writeUInt32BE(sequence, at + 38);
-    buffer.writeUInt32BE(flags & ACK ? ack : 0, at + 42);
-    buffer.set([0x50, flags, 0xff, 0xff], at + 46);
-    at += 54 + payload.copy(buffer, at + 54);
+    for (const write of [writeEthernet, writeIp, writeTransport]) at = write(buffer, at, packet);
+    at += packet.payload.copy(buffer, at);
     totals.bytes += length;
     totals.packets++;
-    if (at > buffer.length - 2000) at -= writeSync(file, buffer, 0, at);
+    if (at > buffer.length - 2 * MTU) {
+      writeSync(file, buffer, 0, at);
+      buffer.fill(0);
+      at = 0;
+    }
   }
   writeSync(file, buffer, 0, at);
   closeSync(file);
