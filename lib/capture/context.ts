@@ -14,6 +14,8 @@ export const LIMITS = {
   flows: 100_000,
   /** Unanswered, on one connection. */
   requests: 1000,
+  /** Of unanswered requests, in all connections together. Past it, a connection keeps only its newest. */
+  allWaitingBytes: 128 << 20,
   /** IP datagrams of which some fragments have come. */
   datagrams: 256,
   /** One inside another. */
@@ -30,6 +32,8 @@ export interface Context {
   unopened: Unopened;
   /** Counts against `LIMITS.allHeldBytes`. */
   heldBytes: number;
+  /** Counts against `LIMITS.allWaitingBytes`. */
+  waitingBytes: number;
 }
 
 export function countUnread({ summary: { unread } }: Context, reason: string, count = 1): void {

@@ -3,6 +3,7 @@ import { LIMITS, countUnread, type Context } from "./context.js";
 import { u16, type Packet } from "./input/packet.js";
 import { probeSettings, type ProbeOptions } from "./options.js";
 import { Addresses } from "./output/addresses.js";
+import { Bypass } from "./protocols/bypass.js";
 import { Lookups } from "./protocols/dns.js";
 import { FlowTable } from "./protocols/flows.js";
 import { Fragments } from "./protocols/fragments.js";
@@ -23,6 +24,7 @@ export class Probe {
   private readonly context: Context;
   private readonly fragments: Fragments;
   private readonly connections: FlowTable<Connection> | undefined;
+  private readonly bypass: Bypass;
   private readonly udpFlows: FlowTable<UdpFlow> | undefined;
   private sweptAt = 0;
   private sweepAfter = 0;
@@ -53,9 +55,11 @@ export class Probe {
       lookups,
       unopened,
       heldBytes: 0,
+      waitingBytes: 0,
     };
     this.fragments = new Fragments(this.context);
     this.connections = options.tcp === false ? undefined : new FlowTable(this.context, tcpSeconds);
+    this.bypass = new Bypass(tcpSeconds);
     this.udpFlows = options.udp === false ? undefined : new FlowTable(this.context, udpSeconds);
   }
 
@@ -81,7 +85,8 @@ export class Probe {
       if (protocol === BAD_HEADER) return countUnread(context, "packets with a bad IP header");
       packet.sourcePort = u16(packet.data, packet.at);
       packet.destinationPort = u16(packet.data, packet.at + 2);
-      if (protocol === TCP) return connections ? readTcp(packet, connections, context) : void summary.otherPackets++;
+      if (protocol === TCP)
+        return connections ? readTcp(packet, connections, this.bypass, context) : void summary.otherPackets++;
       inside = openTunnel(packet, protocol, summary.tunnels);
       if (inside !== NO_TUNNEL) continue;
       if (protocol === UDP) return udpFlows ? readUdp(packet, udpFlows, context) : void summary.otherPackets++;

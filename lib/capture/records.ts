@@ -1,4 +1,5 @@
 // What the protocols hand to an output. Times are Unix seconds, and 0 where the event was not seen.
+import type { Headers } from "./protocols/headers.js";
 
 /** One end of a flow. */
 export interface Endpoint {
@@ -10,6 +11,9 @@ export interface Endpoint {
   packets: number;
   /** Payload. In TCP each byte counts once, even one that the capture missed. */
   bytes: number;
+  /** The address and the link's, as the logs spell them, once they have. */
+  ipText: string;
+  macText: string;
 }
 
 export interface FlowRecord {
@@ -29,8 +33,7 @@ export interface FlowRecord {
 export interface Head {
   /** Method, target and version; or version, status and reason. */
   words: string[];
-  /** By name in lower case. Repeated ones are joined by commas. */
-  headers: Map<string, string>;
+  headers: Headers;
   bytes: number;
   time: number;
 }

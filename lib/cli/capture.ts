@@ -3,9 +3,9 @@ import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
 import { counted, printable } from "../base/text.js";
 import type { CaptureOptions } from "../engines/capture.js";
-import { unseenTraffic } from "../tables/capture.js";
+import { capture as captureTable, unseenTraffic } from "../tables/capture.js";
 import { describeTraffic } from "../trace/traffic.js";
-import { library, toNumber, withExample, withOutputFlags, type SharedFlags } from "./options.js";
+import { toNumber, withExample, withOutputFlags, type SharedFlags } from "./options.js";
 
 const STOP_SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
@@ -14,7 +14,8 @@ type Flags = Partial<CaptureOptions> & Pick<SharedFlags, "json" | "csv"> & { con
 async function run(files: string[], { json, csv, config, ...flags }: Flags, command: Command): Promise<void> {
   const stopper = new AbortController();
   for (const signal of STOP_SIGNALS) process.on(signal, () => stopper.abort());
-  const [{ capture, tables }, { print }] = await Promise.all([library(), import("./analyse.js")]);
+  // Loading the whole library would take as long as reading some hundreds of megabytes of packets.
+  const [{ capture }, { print }] = await Promise.all([import("../engines/capture.js"), import("./analyse.js")]);
   const { readCaptureConfig } = await import("../settings/capture-config.js");
   const {
     settings: { input, ...settings },
@@ -32,13 +33,13 @@ async function run(files: string[], { json, csv, config, ...flags }: Flags, comm
     { json, csv },
     {
       text: () => [
-        tables.capture(result),
+        captureTable(result),
         ...unseenTraffic(result.traffic),
         ...(hashesServers ? ["A server without a name is shown by its hashed address, as in the logs."] : []),
         ...(result.traffic.bytes > 0 ? [describeTraffic(result.traffic)] : []),
         `Wrote ${counted(result.files.length, "log")} to ${printable(result.out)}.`,
       ],
-      csv: () => tables.capture(result),
+      csv: () => captureTable(result),
     },
   );
 }

@@ -1,6 +1,7 @@
 import { mkdir, readdir, rename } from "node:fs/promises";
 import { join, resolve } from "node:path";
 import { Readable } from "node:stream";
+import { setImmediate } from "node:timers/promises";
 import { knownOptions, oneOf } from "../base/checks.js";
 import { InputError, fileError } from "../base/errors.js";
 import { startTask } from "../base/progress.js";
@@ -8,13 +9,18 @@ import { scratchFolder } from "../base/scratch.js";
 import { counted } from "../base/text.js";
 import { LINE_OPTIONS, PROBE_OPTIONS, probeSettings, type LineOptions, type ProbeOptions } from "../capture/options.js";
 import { StreamFault, type Chunks } from "../reading/source/chunks.js";
+import type { PinnedFile } from "../reading/source/pinned-file.js";
 import { findSources, type Source } from "../reading/source/sources.js";
-import { unpack } from "../reading/unpack/unpack.js";
+import { unpack, type Content } from "../reading/unpack/unpack.js";
 import { SlotFiles } from "../writers/slot-files.js";
 import { parseDuration } from "../trace/time.js";
 import { captureWarnings, type CaptureSummary, type Traffic } from "../trace/traffic.js";
 
 const LOG_NAME = /^log_(tcp|http|udp|dns|encrypted|unopened)_complete/;
+/** A piece of a plain file is small enough to stay in the processor's cache until its packets have been read. */
+const PIECE_BYTES = 1 << 18;
+/** After so much of a file, the lines so far are saved and signals are heard. */
+const PAUSE_BYTES = 1 << 22;
 
 /** What `capture` takes. */
 export interface CaptureOptions extends ProbeOptions, LineOptions {
@@ -55,6 +61,18 @@ function stoppable(source: Source, signal?: AbortSignal): Source {
     }
   }
   return { ...source, open: () => Readable.from(untilStopped(), { highWaterMark: 1 }) };
+}
+
+/** The bytes of a plain file, until the signal is given. Each piece overwrites the last, which spares allocating it. */
+async function* piecesOf(file: PinnedFile, reached: Content["reached"], signal?: AbortSignal): Chunks {
+  const buffer = Buffer.allocUnsafeSlow(PIECE_BYTES);
+  for (let position = 0; position < file.size && !signal?.aborted;) {
+    const length = file.read(buffer, position);
+    position += length;
+    reached?.(position);
+    yield buffer.subarray(0, length);
+    if (position % PAUSE_BYTES === 0) await setImmediate();
+  }
 }
 
 async function prepare(out: string, isLive: boolean): Promise<void> {
@@ -120,8 +138,10 @@ export async function capture(inputs: string | readonly string[], options: Captu
         stoppable(source, signal),
         async (content) => {
           let bytes = 0;
-          for await (const piece of feedProbe(probe, content, content.chunks, warnings)) {
+          const chunks = content.file ? piecesOf(content.file, content.reached, signal) : content.chunks;
+          for await (const piece of feedProbe(probe, content, chunks, warnings)) {
             bytes += piece.length;
+            if (content.file && bytes % PAUSE_BYTES !== 0) continue;
             files.save();
             task.update(bytesRead / totalBytes, counted(summary.packets, "packet"));
           }

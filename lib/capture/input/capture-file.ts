@@ -23,7 +23,10 @@ interface Interface {
   offset: number;
 }
 
-/** Reads pcap and pcapng, or several files joined, from pieces of any size. Only a packet that spans two is copied. */
+/**
+ * Reads pcap and pcapng, or several files joined, from pieces of any size.
+ * Only a packet that spans two is copied, and a piece may be overwritten once `push` has returned.
+ */
 export class CaptureFile {
   private readonly packet = new Packet();
   private interfaces: Interface[] = [];
@@ -46,13 +49,13 @@ export class CaptureFile {
       const needed = this.carriedBytes < HEADER_BYTES ? HEADER_BYTES : this.lengthOf(this.carried[0], 0);
       const piece = chunk.subarray(at, at + needed - this.carriedBytes);
       at += piece.length;
-      this.carried.push(piece);
-      if ((this.carriedBytes += piece.length) < needed) return;
-      this.carried = [Buffer.concat(this.carried)];
+      this.carriedBytes += piece.length;
+      if (this.carriedBytes < needed) return void this.carried.push(Buffer.from(piece));
+      this.carried = [Buffer.concat([...this.carried, piece])];
       if (this.readRecords(this.carried[0], 0) > 0) this.carriedBytes = 0;
     }
     if (this.carriedBytes > 0) return;
-    this.carried = [chunk.subarray(this.readRecords(chunk, at))];
+    this.carried = [Buffer.from(chunk.subarray(this.readRecords(chunk, at)))];
     this.carriedBytes = this.carried[0].length;
   }
 
@@ -96,7 +99,7 @@ export class CaptureFile {
       if (end > data.length) break;
       if (this.isBlocks) this.readBlock(data, at, end);
       else if (this.interfaces.length > 0) {
-        const [{ linkType, ticksPerSecond }] = this.interfaces;
+        const { linkType, ticksPerSecond } = this.interfaces[0];
         const microseconds = 1e6 * this.u32(data, at) + Math.floor(this.u32(data, at + 4) / (ticksPerSecond / 1e6));
         this.emit(data, at + 16, end, this.u32(data, at + 12), microseconds / 1e6, linkType);
       } else {

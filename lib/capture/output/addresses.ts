@@ -1,8 +1,9 @@
-import { createHmac } from "node:crypto";
+import { createHmac, createSecretKey, type KeyObject } from "node:crypto";
 import ipaddr from "ipaddr.js";
 import { addressWords } from "../protocols/dns.js";
 import type { Endpoint, FlowRecord } from "../records.js";
 
+const ADDRESS_AND_PORT = /^(?:\[([\da-f:.]+)\]|(\d+\.\d+\.\d+\.\d+))(:\d*)?$/i;
 const MOST_REMEMBERED = 1 << 16;
 
 function bytesOf(words: readonly number[]): Buffer {
@@ -16,7 +17,12 @@ export class Addresses {
   private readonly ips = new Map<string | number, string>();
   private readonly macs = new Map<string | number, string>();
 
-  constructor(private readonly salt: string | undefined) {}
+  /** As a key, which is quicker to hash with than a text. */
+  private readonly salt: KeyObject | undefined;
+
+  constructor(salt: string | undefined) {
+    this.salt = salt === undefined ? undefined : createSecretKey(salt, "utf8");
+  }
 
   ip(words: readonly number[]): string {
     return this.remembered(this.ips, words.length === 1 ? words[0] : words.join(), () => {
@@ -40,9 +46,10 @@ export class Addresses {
 
   /** A host's name or address, perhaps with a port. */
   host(text: string): string {
-    const [, v6, v4, port = ""] =
-      (this.salt !== undefined && /^(?:\[([\da-f:.]+)\]|(\d+\.\d+\.\d+\.\d+))(:\d*)?$/i.exec(text)) || [];
-    if (!(v6 ?? v4) || !ipaddr.isValid(v6 ?? v4)) return text;
+    const match = this.salt === undefined ? null : ADDRESS_AND_PORT.exec(text);
+    if (!match) return text;
+    const [, v6, v4, port = ""] = match;
+    if (!ipaddr.isValid(v6 ?? v4)) return text;
     return (v6 ? `[${this.ip(addressWords(v6))}]` : this.ip(addressWords(v4))) + port;
   }
 

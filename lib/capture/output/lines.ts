@@ -4,8 +4,9 @@ import { isEncrypted } from "../../trace/traffic.js";
 import type { LineOptions } from "../options.js";
 import { addressWords } from "../protocols/dns.js";
 import { contentLength } from "../protocols/http-message.js";
-import type { DnsMessage, DnsRecord, FlowRecord, Head, HttpRecord, Output } from "../records.js";
+import type { DnsMessage, DnsRecord, Endpoint, FlowRecord, Head, HttpRecord, Output } from "../records.js";
 import { Addresses } from "./addresses.js";
+import { sixDecimals } from "./decimals.js";
 import { fnv1a64 } from "./fnv.js";
 import { encryptedLine, unopenedLine } from "./side-logs.js";
 
@@ -27,26 +28,37 @@ const THREAD = 0;
 
 const percent = (character: string): string =>
   `%${character.charCodeAt(0).toString(16).padStart(2, "0").toUpperCase()}`;
+const CONTROL = /[^ -~\x80-\xff]/g;
+const NOT_IN_WORD = /[^!-+\--~]/g;
+const NOT_IN_NAME = /[^!-+\--<>-~]/g;
+/** Searching is quicker than replacing, and seldom finds anything. */
+const escaped = (value: string, unsafe: RegExp): string =>
+  (value.search(unsafe) < 0 ? value : value.replace(unsafe, percent)) || "-";
 /** A field with no control character, which could end it or its line. */
-const text = (value: string | undefined): string => value?.replace(/[^ -~\x80-\xff]/g, percent) || "-";
+const text = (value: string | undefined): string => (value ? escaped(value, CONTROL) : "-");
 /** The same, with no space or comma either. */
-const word = (value: string): string => value.replace(/[^!-+\--~]/g, percent) || "-";
-const list = (values: readonly string[]): string => [...values].join(",") || "-";
-const stamp = (time = 0): string => (time > 0 ? time.toFixed(6) : "0");
+const word = (value: string): string => escaped(value, NOT_IN_WORD);
+const list = (values: readonly string[]): string => values.join(",") || "-";
+const stamp = (time = 0): string => (time > 0 ? sixDecimals(time) : "0");
 
 function headerList(head: Head | undefined, bits: Map<string, number>): string {
-  let [present, others] = [0, ""];
-  for (const name of head?.headers.keys() ?? []) {
+  let present = 0;
+  let others = "";
+  for (const name of head?.headers.names ?? []) {
     const bit = bits.get(name);
     if (bit) present |= bit;
-    else others += `,${word(name).replaceAll("=", "%3D")}`;
+    else others += `,${escaped(name, NOT_IN_NAME)}`;
   }
   return present.toString(16) + others;
 }
 
+// A flow's addresses stand in each of its lines, so they are looked up only once.
+const ipOf = (end: Endpoint, addresses: Addresses): string => (end.ipText ||= addresses.ip(end.address));
+const macOf = (end: Endpoint, addresses: Addresses): string => (end.macText ||= addresses.mac(end));
+
 function flowLine(flow: FlowRecord, addresses: Addresses, times: number[]): string {
   const { client, server } = flow;
-  const ends = `${addresses.ip(client.address)} ${client.port} ${addresses.ip(server.address)} ${server.port}`;
+  const ends = `${ipOf(client, addresses)} ${client.port} ${ipOf(server, addresses)} ${server.port}`;
   return `${THREAD}:${flow.id} ${flow.protocol} ${ends} ${client.packets} ${server.packets} ${client.bytes} ${server.bytes} ${times.map(stamp).join(" ")}`;
 }
 
@@ -63,16 +75,16 @@ function httpLine(record: HttpRecord, addresses: Addresses, { hashUrls = true, e
   const length = reply ? contentLength(reply) : NaN;
   const control = reply?.headers.get("cache-control");
   return [
-    addresses.mac(client),
-    addresses.mac(server),
-    addresses.ip(client.address),
+    macOf(client, addresses),
+    macOf(server, addresses),
+    ipOf(client, addresses),
     client.port,
-    addresses.ip(server.address),
+    ipOf(server, addresses),
     server.port,
     `${THREAD}:${flow.id}`,
     version,
     method,
-    request.time.toFixed(6),
+    sixDecimals(request.time),
     request.bytes,
     hashUrls ? fnv1a64(url + ((etags && etag) || "")) : text(url),
     hashUrls ? (etag ? "ETAG" : "-") : text(etags ? etag : undefined),
@@ -123,9 +135,9 @@ function dnsLine({ flow: { client, server }, id, request, reply }: DnsRecord, ad
   const address = ({ data = "" }): string => addresses.ip(addressWords(data));
   return [
     THREAD,
-    addresses.ip(client.address),
+    ipOf(client, addresses),
     client.port,
-    addresses.ip(server.address),
+    ipOf(server, addresses),
     server.port,
     id.toString(16),
     ...dnsHead(request, false),

@@ -9,11 +9,21 @@ import type { Connection } from "./tcp.js";
 
 export const DNS_PORT = 53;
 const IS_REPLY = 0x8000;
+const MOST_KNOWN = 1 << 14;
 const MOST_LOOKUPS = 100_000;
 
-export function addressWords(text: string): number[] {
+const knownWords = new Map<string, readonly number[]>();
+
+/** Parsing is slow, and replies give the same addresses again and again. Throws if the text is no address. */
+export function addressWords(text: string): readonly number[] {
+  let words = knownWords.get(text);
+  if (words) return words;
   const bytes = Buffer.from(ipaddr.parse(text).toByteArray());
-  return Array.from({ length: bytes.length / 4 }, (_, word) => i32(bytes, 4 * word));
+  words = Array.from({ length: bytes.length / 4 }, (_, word) => i32(bytes, 4 * word));
+  if (knownWords.size === MOST_KNOWN) knownWords.clear();
+  // The text may be a slice of a whole head, which a copy does not keep alive.
+  knownWords.set(Buffer.from(text).toString(), words);
+  return words;
 }
 
 /** The addresses that each client has lately been given. */
@@ -46,8 +56,8 @@ function messageOf(data: Buffer, time: number): DnsMessage {
     questions,
     answers: answers.map((answer) => {
       const text = answer.type === "MX" ? answer.data.exchange : "data" in answer ? answer.data : undefined;
-      const isBadAddress = /^A+$/.test(answer.type) && !ipaddr.isValid(String(text));
-      if (isBadAddress) throw new RangeError("An address is cut short.");
+      // An address that is cut short throws here, before any of the message is used.
+      if (/^A+$/.test(answer.type)) addressWords(String(text));
       return {
         type: answer.type,
         ttl: ("ttl" in answer && answer.ttl) || 0,

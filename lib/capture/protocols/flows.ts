@@ -14,16 +14,18 @@ function endpointOf(packet: Packet, word: number, port: number, mac: number): En
   const { addresses: words } = packet;
   const address =
     packet.addressWords === 1 ? [words[word]] : [words[word], words[word + 1], words[word + 2], words[word + 3]];
-  return { address, port, mac: macAt(packet, mac), packets: 0, bytes: 0 };
+  return { address, port, mac: macAt(packet, mac), packets: 0, bytes: 0, ipText: "", macText: "" };
 }
 
 function hasAddress({ address }: Endpoint, { addresses }: Packet, word: number): boolean {
-  return address.every((value, i) => value === addresses[word + i]);
+  for (let i = 0; i < address.length; i++) if (address[i] !== addresses[word + i]) return false;
+  return true;
 }
 
-/** The same in both directions. */
-function hashOf({ addresses, addressWords, sourcePort, destinationPort }: Packet): number {
-  let [source, destination] = [sourcePort, destinationPort];
+/** Of 30 bits, and the same in both directions. */
+export function hashOf({ addresses, addressWords, sourcePort, destinationPort }: Packet): number {
+  let source = sourcePort;
+  let destination = destinationPort;
   for (let i = 0; i < addressWords; i++) {
     source = mix32(Math.imul(source, 0x9e3779b1) ^ addresses[i]);
     destination = mix32(Math.imul(destination, 0x9e3779b1) ^ addresses[4 + i]);
@@ -38,7 +40,8 @@ export abstract class Flow implements FlowRecord {
   private readonly firstWord: number;
   private readonly secondWord: number;
   private readonly addressWords: number;
-  private clientSide = 0;
+  /** 0 if the client sent the first packet, and 1 if the server did. */
+  clientSide = 0;
   readonly id: number;
   protocol = UNKNOWN_PROTOCOL;
   serverName = "";
@@ -47,12 +50,15 @@ export abstract class Flow implements FlowRecord {
   private lanes: number[] | undefined;
   client: Endpoint;
   server: Endpoint;
-  readonly startTime: number;
+  // A field that starts as a number is changed in place. One that starts undefined is allocated at each change.
+  readonly startTime: number = 0;
   handshakeTime = 0;
-  endTime: number;
+  endTime = 0;
   readonly hash: number;
   /** Another flow with the same hash. */
   next: this | undefined = undefined;
+  /** Whether no other flow has had its hash while it was open. */
+  isAlone = true;
 
   constructor(
     packet: Packet,
@@ -93,8 +99,18 @@ export abstract class Flow implements FlowRecord {
     return this.sideOf(packet) === this.clientSide;
   }
 
+  /** The end that sent first, for 0, or the other. */
+  endOf(side: number): Endpoint {
+    return side === this.clientSide ? this.client : this.server;
+  }
+
   hasLane(lane: number): boolean {
     return this.lanes ? this.lanes.includes(lane) : lane === 0;
+  }
+
+  /** The newest of its other lanes, or this one if it has no other. */
+  laneBeside(lane: number): number {
+    return this.lanes?.findLast((other) => other !== lane) ?? lane;
   }
 
   addLane(lane: number): void {
@@ -116,7 +132,10 @@ export abstract class Flow implements FlowRecord {
 
   /** Counts a packet. A cooked capture shows each side's link address only when it sends. */
   protected count(packet: Packet, sender: Endpoint): void {
-    if (sender.packets++ === 0) sender.mac ||= macAt(packet, packet.sourceMac);
+    if (sender.packets++ === 0 && sender.mac === 0) {
+      sender.mac = macAt(packet, packet.sourceMac);
+      sender.macText = "";
+    }
     if (packet.time > this.endTime) this.endTime = packet.time;
   }
 
@@ -174,6 +193,7 @@ export class FlowTable<F extends Flow> {
   add(flow: F): F {
     if (this.size === LIMITS.flows) this.makeRoom(flow.startTime);
     flow.next = this.chains.get(flow.hash);
+    if (flow.next) flow.isAlone = flow.next.isAlone = false;
     this.chains.set(flow.hash, flow);
     this.size++;
     return flow;

@@ -1,11 +1,13 @@
 import { LIMITS, countUnread, type Context } from "../context.js";
 import type { Head } from "../records.js";
+import { Headers } from "./headers.js";
 import type { Segment, Stream, StreamReader } from "./stream.js";
 
 export const REQUEST_START = /^(GET|POST|HEAD|PUT|DELETE|OPTIONS|CONNECT|PATCH|PROPFIND) /;
 export const STATUS_START = /^HTTP\/1\.\d /;
 
-const [LF, CR] = [10, 13];
+const LF = 10;
+const CR = 13;
 const LONGEST_CHUNK_LINE = 4096;
 
 /** How a body ends: after so many bytes, with its last chunk, or, as Infinity, with the connection. */
@@ -28,28 +30,15 @@ export interface Body {
 
 /** Content-Length, which a proxy may have repeated. NaN if absent or unreadable. */
 export function contentLength({ headers }: Head): number {
-  return Number(/^(\d{1,15})(?:, \1)*$/.exec(headers.get("content-length") ?? "")?.[1]);
+  const value = headers.get("content-length");
+  return value === undefined ? NaN : Number(/^(\d{1,15})(?:, \1)*$/.exec(value)?.[1]);
 }
 
 export function framingOf(head: Head, otherwise: number): Framing {
-  if (/chunked$/i.test(head.headers.get("transfer-encoding") ?? "")) return "chunked";
-  return contentLength(head) >= 0 ? contentLength(head) : otherwise;
-}
-
-function headersOf(text: string, from: number): Map<string, string> {
-  const headers = new Map<string, string>();
-  let name = "";
-  for (let end; (end = text.indexOf("\n", from)) >= 0; from = end + 1) {
-    const line = text.slice(from, end);
-    const colon = line.indexOf(":");
-    if (line[0] === " " || line[0] === "\t") {
-      if (name !== "") headers.set(name, `${headers.get(name)} ${line.trim()}`.trim());
-    } else if (colon > 0) {
-      const before = headers.get((name = line.slice(0, colon).trimEnd().toLowerCase()));
-      headers.set(name, (before === undefined ? "" : `${before}, `) + line.slice(colon + 1).trim());
-    }
-  }
-  return headers;
+  const encoding = head.headers.get("transfer-encoding");
+  if (encoding !== undefined && /chunked$/i.test(encoding)) return "chunked";
+  const length = contentLength(head);
+  return length >= 0 ? length : otherwise;
 }
 
 /** Reads the HTTP/1 messages of one direction. It asks for heads and the sizes of chunks, and for nothing else. */
@@ -57,7 +46,8 @@ export abstract class MessageReader implements StreamReader {
   private state: "head" | "size" | "trailer" = "head";
   /** The head or the line so far. */
   private text = "";
-  private lineLength = 0;
+  /** Whether the line so far has nothing but carriage returns. */
+  private isLineEmpty = true;
   private words: string[] | undefined = undefined;
   private place = { offset: 0, ack: 0, time: 0 };
   private followsLoss: boolean;
@@ -96,6 +86,10 @@ export abstract class MessageReader implements StreamReader {
     );
   }
 
+  get wakesAt(): number {
+    return this.body && this.state === "head" ? this.skipFrom + this.skipLength : Infinity;
+  }
+
   grow(time: number): void {
     this.lastTime = time;
     const { body, stream } = this;
@@ -119,18 +113,10 @@ export abstract class MessageReader implements StreamReader {
       this.place = { offset: stream.wanted, ack: segment.ack, time: segment.time };
     }
     // A head is read up to its first line's end, which shows whether it is one, and then up to an empty line.
-    let { lineLength } = this;
-    let stop = at;
-    let isWhole = false;
-    while (stop < end && !isWhole) {
-      const byte = data[stop++];
-      if (byte !== LF) lineLength += byte === CR ? 0 : 1;
-      else [isWhole, lineLength] = [lineLength === 0 || !this.words, 0];
-    }
-    this.lineLength = lineLength;
-    this.text += data.toString("latin1", at, stop);
-    context.heldBytes += stop - at;
-    stream.wanted += stop - at;
+    const before = this.text.length;
+    const isWhole = this.words ? this.addHeaderLines(data.toString("latin1", at, end)) : this.addLine(data, at, end);
+    context.heldBytes += this.text.length - before;
+    stream.wanted += this.text.length - before;
     if (
       this.text.length > (isHead ? LIMITS.headBytes : LONGEST_CHUNK_LINE) ||
       (!isWhole && context.heldBytes > LIMITS.allHeldBytes)
@@ -182,10 +168,37 @@ export abstract class MessageReader implements StreamReader {
     if (this.body) this.endBody(this.stream.reach);
   }
 
+  /** Adds to the text as far as a line feed, and says whether there was one. */
+  private addLine(data: Buffer, at: number, end: number): boolean {
+    let stop = at;
+    while (stop < end && data[stop] !== LF) stop++;
+    this.text += data.toString("latin1", at, Math.min(stop + 1, end));
+    return stop < end;
+  }
+
+  /** Adds to the text as far as the end of an empty line, and says whether there was one. */
+  private addHeaderLines(piece: string): boolean {
+    for (let at = 0; at < piece.length;) {
+      if (piece.charCodeAt(at) === CR) at++;
+      else if (piece.charCodeAt(at) === LF && this.isLineEmpty) {
+        this.text += piece.slice(0, at + 1);
+        return true;
+      } else {
+        const lineEnd = piece.indexOf("\n", at);
+        this.isLineEmpty = lineEnd >= 0;
+        at = lineEnd >= 0 ? lineEnd + 1 : piece.length;
+      }
+    }
+    this.text += piece;
+    return false;
+  }
+
   private takeText(): string {
     const { text } = this;
     this.context.heldBytes -= text.length;
-    [this.text, this.lineLength, this.words] = ["", 0, undefined];
+    this.text = "";
+    this.isLineEmpty = true;
+    this.words = undefined;
     return text;
   }
 
@@ -195,7 +208,7 @@ export abstract class MessageReader implements StreamReader {
     this.followsLoss = false;
     return {
       words,
-      headers: headersOf(text, text.indexOf("\n") + 1),
+      headers: new Headers(text),
       bytes: text.length,
       time: place.time,
       offset: place.offset,
@@ -211,7 +224,8 @@ export abstract class MessageReader implements StreamReader {
     const endTime = stream.high > start ? Math.max(time, this.lastTime) : 0;
     this.body = { bytes: 0, startTime: endTime && time, endTime };
     this.longestBody = Infinity;
-    [this.skipFrom, this.skipLength] = [start, framing === "chunked" ? 0 : framing];
+    this.skipFrom = start;
+    this.skipLength = framing === "chunked" ? 0 : framing;
     stream.wanted += this.skipLength;
     if (framing === "chunked") this.state = "size";
     else if (stream.high >= start + framing) this.endBody(stream.high);
@@ -228,7 +242,8 @@ export abstract class MessageReader implements StreamReader {
     const size = parseInt(/^[\da-f]{1,12}(?=\s*(;|$))/i.exec(line)?.[0] ?? "", 16);
     if (Number.isNaN(size)) return this.giveUp();
     body.bytes += this.skipLength;
-    [this.skipFrom, this.skipLength] = [this.stream.wanted, size];
+    this.skipFrom = this.stream.wanted;
+    this.skipLength = size;
     this.stream.wanted += size;
     if (size === 0) this.state = "trailer";
   }

@@ -15,6 +15,8 @@ import { awaitTls } from "./tls.js";
 
 const REQUEST_LINE = /^([A-Z][A-Z_-]*) +(\S(?:.*\S)?) +(HTTP\/1\.\d)$|^(GET) +(\/\S*)$/s;
 const STATUS_LINE = /^(HTTP\/1\.\d) +(\d{3})(?!\d)/;
+/** What a waiting request costs beside its text. */
+const REQUEST_BYTES = 1024;
 const NO_BODY: Body = { bytes: 0, startTime: 0, endTime: 0 };
 
 /** The requests of one connection, and their pairing with replies. */
@@ -54,8 +56,25 @@ class Session {
     });
   }
 
+  /** A tap that sees only the clients' direction has no reply to any request, so their number must be limited. */
+  wait(request: PlacedHead): void {
+    const { context } = this.connection;
+    context.waitingBytes += request.bytes + REQUEST_BYTES;
+    if (this.waiting.push(request) > LIMITS.requests) this.giveUpOn(1);
+    else if (context.waitingBytes > LIMITS.allWaitingBytes && this.waiting.length > 1) {
+      countUnread(context, "HTTP requests given up because too many awaited a reply", this.waiting.length - 1);
+      this.giveUpOn(this.waiting.length - 1);
+    }
+  }
+
+  private takeOldest(): PlacedHead {
+    const request = this.waiting.shift() as PlacedHead;
+    this.connection.context.waitingBytes -= request.bytes + REQUEST_BYTES;
+    return request;
+  }
+
   giveUpOn(count: number): void {
-    for (const request of this.waiting.splice(0, count)) this.record(request);
+    for (let i = 0; i < count; i++) this.record(this.takeOldest());
     this.isInStep &&= count === 0;
   }
 
@@ -76,7 +95,7 @@ class Session {
       this.isInStep = isExact || isAlone;
     }
     this.lastReplyAck = reply.ack;
-    return this.isInStep && received.length > 0 ? waiting.shift() : undefined;
+    return this.isInStep && received.length > 0 ? this.takeOldest() : undefined;
   }
 
   /** Whether no lost request can be waiting in front of this one. */
@@ -136,7 +155,7 @@ class RequestReader extends SessionReader {
     const { session } = this;
     session.connection.protocol = "HTTP";
     if (head.words.length < 3) return session.followSimple(head);
-    if (session.waiting.push(head) > LIMITS.requests) session.giveUpOn(1);
+    session.wait(head);
     return framingOf(head, 0);
   }
 

@@ -29,8 +29,10 @@ export interface StreamReader {
   lose(): void;
   /** While the stream searches, whether reading can start with this segment. */
   startsAt(segment: Segment): boolean;
-  /** The stream has grown, by bytes that are read or not. */
+  /** The stream has grown, by bytes that are read or not. Of a run of skipped segments, only the first and last may be told. */
   grow(time: number): void;
+  /** An offset that the reader must hear of as soon as the stream reaches it. */
+  readonly wakesAt?: number;
 }
 
 /** One direction of a TCP connection. It keeps only bytes that came early and that the reader has not skipped. */
@@ -77,6 +79,16 @@ export class Stream {
 
   get isHolding(): boolean {
     return this.held !== undefined;
+  }
+
+  /** Whether its numbers are known, and no segment waits. */
+  get isSteady(): boolean {
+    return this.base !== undefined && this.held === undefined;
+  }
+
+  /** The reader has no use for a segment that ends before this offset. */
+  get quietUntil(): number {
+    return Math.min(this.wanted, this.reader.wakesAt ?? Infinity);
   }
 
   stop(): void {
@@ -161,7 +173,7 @@ export class Stream {
       if (this.wanted >= offset + segment.length) return true;
       if (this.wanted < offset && !cannotWait) return false;
       if (this.wanted < offset || this.wanted >= offset + end - start) this.lose();
-      else if (!this.reader.read(segment, start + this.wanted - offset, cannotWait)) return false;
+      else if (!this.reader.read(segment, (start + this.wanted - offset) | 0, cannotWait)) return false;
     }
   }
 

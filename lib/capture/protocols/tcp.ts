@@ -1,5 +1,6 @@
 import { countUnread, type Context } from "../context.js";
 import { i32, type Packet } from "../input/packet.js";
+import { NO_ROW, type Bypass } from "./bypass.js";
 import { Flow, type FlowTable } from "./flows.js";
 import { identify, protocolOfPort } from "./identify.js";
 import { Stream, type Segment } from "./stream.js";
@@ -20,10 +21,16 @@ export class Connection extends Flow {
   readonly hasHandshake: boolean;
   /** Ends the protocol that the connection carries. */
   onClose: (() => void) | undefined = undefined;
+  /** Its row in the bypass. While it has one, its counts and times may be behind. */
+  row = NO_ROW;
   private isReset = false;
   private readonly firstSequence: number;
 
-  constructor(packet: Packet, context: Context) {
+  constructor(
+    packet: Packet,
+    context: Context,
+    private readonly bypass: Bypass,
+  ) {
     super(packet, context);
     const { flags } = packet;
     this.firstSequence = packet.sequence;
@@ -67,12 +74,22 @@ export class Connection extends Flow {
     return known.length > 0 && Math.max(...known) <= NEAR_BYTES;
   }
 
+  /** The stream of the side that sent first, for 0, or of the other. */
+  streamOf(side: number): Stream {
+    return side === this.clientSide ? this.fromClient : this.fromServer;
+  }
+
   add(packet: Packet): void {
-    const { flags, sequence, ack } = packet;
     const isFromClient = this.isFromClient(packet);
+    this.count(packet, isFromClient ? this.client : this.server);
+    this.follow(packet, isFromClient);
+  }
+
+  /** Gives the streams a packet that has been counted. */
+  follow(packet: Packet, isFromClient: boolean): void {
+    const { flags, sequence, ack } = packet;
     const stream = isFromClient ? this.fromClient : this.fromServer;
     const opposite = isFromClient ? this.fromServer : this.fromClient;
-    this.count(packet, isFromClient ? this.client : this.server);
     if (flags & RST) return void (this.isReset = true);
     if (flags & SYN && flags & ACK) this.handshakeTime ||= packet.time;
     segment.offset = stream.offsetOf(flags & SYN ? (sequence + 1) | 0 : sequence);
@@ -91,6 +108,7 @@ export class Connection extends Flow {
 
   override tick(now: number, needsRoom = false): boolean {
     const { fromClient, fromServer } = this;
+    if (this.row !== NO_ROW) this.bypass.settle(this.row);
     fromClient.tick(now);
     fromServer.tick(now);
     const hasEnded =
@@ -99,6 +117,7 @@ export class Connection extends Flow {
   }
 
   override close(): void {
+    if (this.row !== NO_ROW) this.bypass.release(this.row);
     this.fromClient.close();
     this.fromServer.close();
     this.onClose?.();
@@ -110,7 +129,7 @@ export class Connection extends Flow {
 }
 
 /** Gives a packet, whose IP headers are read, to its connection. */
-export function readTcp(packet: Packet, connections: FlowTable<Connection>, context: Context): void {
+export function readTcp(packet: Packet, connections: FlowTable<Connection>, bypass: Bypass, context: Context): void {
   const { data, at } = packet;
   packet.at += 4 * (data[at + 12] >> 4);
   if (at + 20 > packet.end || packet.at < at + 20 || packet.at > packet.wireEnd)
@@ -118,6 +137,11 @@ export function readTcp(packet: Packet, connections: FlowTable<Connection>, cont
   packet.flags = data[at + 13];
   packet.sequence = i32(data, at + 4);
   packet.ack = i32(data, at + 8);
+  const isPlain = (packet.flags & (FIN | SYN | RST | ACK)) === ACK;
+  if (!bypass.take(packet, isPlain)) addToConnection(packet, connections, bypass, context);
+}
+
+function addToConnection(packet: Packet, connections: FlowTable<Connection>, bypass: Bypass, context: Context): void {
   let connection = connections.find(packet);
   if (connection && packet.flags & SYN && connection.isReusedBy(packet)) {
     connections.close(connection);
@@ -125,6 +149,7 @@ export function readTcp(packet: Packet, connections: FlowTable<Connection>, cont
   }
   if (!connection && packet.tunnel !== 0 && connections.namesakes(packet).some((other) => other.beganLike(packet)))
     context.summary.repeatedConnections++;
-  connection ??= connections.add(new Connection(packet, context));
+  connection ??= connections.add(new Connection(packet, context, bypass));
   connection.add(packet);
+  bypass.offer(connection, packet);
 }
