@@ -23,7 +23,10 @@ const [CLIENT_BITS, SERVER_BITS] = [CLIENT_HEADERS, SERVER_HEADERS].map(
   (names) => new Map(names.split(" ").map((name, bit) => [name, 1 << bit])),
 );
 /** Each flag's letter and its bit, after the one for query or reply. */
-const DNS_FLAGS = Object.entries({ A: 10, T: 9, r: 8, R: 7, a: 5, u: 4 });
+const DNS_FLAGS = Object.entries({ A: 10, T: 9, r: 8, R: 7, a: 5, u: 4 }).map(([letter, bit]) => ({
+  letter,
+  mask: 1 << bit,
+}));
 const THREAD = 0;
 
 const percent = (character: string): string =>
@@ -38,7 +41,8 @@ const escaped = (value: string, unsafe: RegExp): string =>
 const text = (value: string | undefined): string => (value ? escaped(value, CONTROL) : "-");
 /** The same, with no space or comma either. */
 const word = (value: string): string => escaped(value, NOT_IN_WORD);
-const list = (values: readonly string[]): string => values.join(",") || "-";
+/** A field from values that each have a comma in front. */
+const list = (values: string): string => values.slice(1) || "-";
 const stamp = (time = 0): string => (time > 0 ? sixDecimals(time) : "0");
 
 function headerList(head: Head | undefined, bits: Map<string, number>): string {
@@ -56,10 +60,13 @@ function headerList(head: Head | undefined, bits: Map<string, number>): string {
 const ipOf = (end: Endpoint, addresses: Addresses): string => (end.ipText ||= addresses.ip(end.address));
 const macOf = (end: Endpoint, addresses: Addresses): string => (end.macText ||= addresses.mac(end));
 
+function endsOf({ client, server }: FlowRecord, addresses: Addresses): string {
+  return `${ipOf(client, addresses)} ${client.port} ${ipOf(server, addresses)} ${server.port}`;
+}
+
 function flowLine(flow: FlowRecord, addresses: Addresses, times: number[]): string {
   const { client, server } = flow;
-  const ends = `${ipOf(client, addresses)} ${client.port} ${ipOf(server, addresses)} ${server.port}`;
-  return `${THREAD}:${flow.id} ${flow.protocol} ${ends} ${client.packets} ${server.packets} ${client.bytes} ${server.bytes} ${times.map(stamp).join(" ")}`;
+  return `${THREAD}:${flow.id} ${flow.protocol} ${endsOf(flow, addresses)} ${client.packets} ${server.packets} ${client.bytes} ${server.bytes} ${times.map(stamp).join(" ")}`;
 }
 
 const plainAddresses = new Addresses(undefined);
@@ -109,45 +116,42 @@ function httpLine(record: HttpRecord, addresses: Addresses, { hashUrls = true, e
 }
 
 /** Time, opcode, the reply's code if asked for, flags, counts, class and types. */
-function dnsHead(message: DnsMessage | undefined, withCode: boolean): (string | number)[] {
-  if (!message) return new Array<string>(withCode ? 10 : 9).fill("-");
+function dnsHead(message: DnsMessage | undefined, withCode: boolean): string {
+  if (!message) return "-" + " -".repeat(withCode ? 9 : 8);
   const { time, flags, counts, questions } = message;
-  const letters =
-    (flags & 0x8000 ? "R" : "Q") + DNS_FLAGS.map(([letter, bit]) => (flags & (1 << bit) ? letter : "-")).join("");
+  let letters = flags & 0x8000 ? "R" : "Q";
+  for (const { letter, mask } of DNS_FLAGS) letters += flags & mask ? letter : "-";
+  let types = "";
+  for (const { type } of questions) types += `,${type}`;
+  const code = withCode ? ` ${flags & 15}` : "";
   const kind = questions[0]?.class === "IN" ? "INET" : (questions[0]?.class ?? "-");
-  return [
-    stamp(time),
-    (flags >> 11) & 15,
-    ...(withCode ? [flags & 15] : []),
-    letters,
-    ...counts,
-    kind,
-    list(questions.map(({ type }) => type)),
-  ];
+  return `${stamp(time)} ${(flags >> 11) & 15}${code} ${letters} ${counts.join(" ")} ${kind} ${list(types)}`;
 }
 
-function dnsLine({ flow: { client, server }, id, request, reply }: DnsRecord, addresses: Addresses): string {
-  const name = (value: string): string => word(Buffer.from(value).toString("latin1"));
-  const asked = (type: string): string =>
-    list(((request ?? reply)?.questions ?? []).filter((one) => one.type === type).map((one) => name(one.name)));
-  const answers = (type: string, spell: (answer: DnsMessage["answers"][number]) => string): string =>
-    list((reply?.answers ?? []).filter((answer) => answer.type === type).map(spell));
-  const address = ({ data = "" }): string => addresses.ip(addressWords(data));
-  return [
-    THREAD,
-    ipOf(client, addresses),
-    client.port,
-    ipOf(server, addresses),
-    server.port,
-    id.toString(16),
-    ...dnsHead(request, false),
-    ...["A", "AAAA", "MX", "NS"].map(asked),
-    ...dnsHead(reply, true),
-    answers("A", address),
-    answers("A", ({ ttl }) => String(ttl)),
-    answers("AAAA", address),
-    ...["MX", "NS"].map((type) => answers(type, ({ data = "" }) => name(data))),
-  ].join(" ");
+const dnsName = (name: string): string => word(Buffer.from(name).toString("latin1"));
+
+/** The names that were asked for, by type. */
+function dnsQuestions(message: DnsMessage | undefined): string {
+  const names: Record<string, string> = { A: "", AAAA: "", MX: "", NS: "" };
+  for (const { type, name } of message?.questions ?? []) if (type in names) names[type] += `,${dnsName(name)}`;
+  return `${list(names.A)} ${list(names.AAAA)} ${list(names.MX)} ${list(names.NS)}`;
+}
+
+/** The answers by type, and how long those of IPv4 hold. */
+function dnsAnswers(reply: DnsMessage | undefined, addresses: Addresses): string {
+  const found = { A: "", AAAA: "", MX: "", NS: "" };
+  let ttls = "";
+  for (const { type, ttl, data = "" } of reply?.answers ?? []) {
+    if (type === "A") ttls += `,${ttl}`;
+    if (type === "A" || type === "AAAA") found[type] += `,${addresses.ip(addressWords(data))}`;
+    if (type === "MX" || type === "NS") found[type] += `,${dnsName(data)}`;
+  }
+  return `${list(found.A)} ${list(ttls)} ${list(found.AAAA)} ${list(found.MX)} ${list(found.NS)}`;
+}
+
+function dnsLine({ flow, id, request, reply }: DnsRecord, addresses: Addresses): string {
+  const asked = `${dnsHead(request, false)} ${dnsQuestions(request ?? reply)}`;
+  return `${THREAD} ${endsOf(flow, addresses)} ${id.toString(16)} ${asked} ${dnsHead(reply, true)} ${dnsAnswers(reply, addresses)}`;
 }
 
 /** An output that spells each record as a line, and hands it over with the times at which it began and ended. */

@@ -1,6 +1,6 @@
 // Nine packets in ten only acknowledge, or carry the middle of a body that nobody reads. Following a connection's
 // objects for each would be a chain of waits for memory. So the few numbers that such packets change are lent to a
-// row of a flat table, and handed back before anything else looks at the connection. It is only a cache: a
+// row of a flat table, and handed back before anything else reads them. It is only a cache: a
 // connection without a row gives the same records.
 import type { Packet } from "../input/packet.js";
 import { hashOf } from "./flows.js";
@@ -20,6 +20,7 @@ const ROW_SIZE = 24;
 const SIDE = { base: 0, high: 1, quietUntil: 2, acked: 3, packets: 4, firstGrown: 5, lastGrown: 6, size: 8 };
 /** In the first side's spare number. */
 const END_TIME = 7;
+/** `isLent` says whether the streams' numbers are in the row. The packets and the end time always are. */
 const KEY = { first: 0, second: 4, ports: 8, addressWords: 9, lane: 10, otherLane: 11, isLent: 12, place: 13 };
 const keyOf = (row: number): number => 2 * (row * ROW_SIZE + 2 * SIDE.size);
 /** The same number, as an integer if it fits. V8 keeps those inside an object, and any other in a box of its own. */
@@ -30,9 +31,8 @@ export class Bypass {
   private keys = new Int32Array(0);
   private owners: (Connection | undefined)[] = [];
   private freeRows: number[] = [];
-  /** The index: a tag and a row at each place. */
-  private tags = new Int32Array(0);
-  private rows = new Int32Array(0);
+  /** Pairs of a tag and a row. A place is where a pair starts. */
+  private index = new Int32Array(0);
 
   constructor(private readonly idleSeconds: number) {
     this.startAfresh(FIRST_ROWS);
@@ -58,17 +58,20 @@ export class Bypass {
     return true;
   }
 
-  /** Gives a row to a connection that has just taken this packet, if the index has a place for it. */
+  /**
+   * Gives a row to a connection that has just taken this packet, if the index has a place for it. A side's first
+   * packet may bring its link address, and flows of one hash must be told apart by their table, so those get none.
+   */
   offer(connection: Connection, packet: Packet): void {
     if (!connection.isAlone || connection.client.packets === 0 || connection.server.packets === 0) return;
     if (this.freeRows.length === 0) this.startAfresh(2 * this.owners.length);
-    const { tags } = this;
+    const { index } = this;
     for (let choice = 0; choice < CHOICES; choice++) {
-      const place = (connection.hash + choice) & (tags.length - 1);
-      if (tags[place] !== 0) continue;
+      const place = this.placeOf(connection.hash, choice);
+      if (index[place] !== 0) continue;
       const row = this.freeRows.pop() as number;
-      tags[place] = connection.hash | IN_USE;
-      this.rows[place] = connection.row = row;
+      index[place] = connection.hash | IN_USE;
+      index[place + 1] = connection.row = row;
       this.owners[row] = connection;
       this.keys[keyOf(row) + KEY.place] = place;
       this.writeKey(row, connection, packet);
@@ -95,15 +98,19 @@ export class Bypass {
     this.settle(row);
     (this.owners[row] as Connection).row = NO_ROW;
     this.owners[row] = undefined;
-    this.tags[this.keys[keyOf(row) + KEY.place]] = 0;
+    this.index[this.keys[keyOf(row) + KEY.place]] = 0;
     this.freeRows.push(row);
   }
 
+  private placeOf(hash: number, choice: number): number {
+    return ((hash + choice) << 1) & (this.index.length - 1);
+  }
+
   private rowOf(hash: number): number {
-    const { tags } = this;
+    const { index } = this;
     for (let choice = 0; choice < CHOICES; choice++) {
-      const place = (hash + choice) & (tags.length - 1);
-      if (tags[place] === (hash | IN_USE)) return this.rows[place];
+      const place = this.placeOf(hash, choice);
+      if (index[place] === (hash | IN_USE)) return index[place + 1];
     }
     return NO_ROW;
   }
@@ -212,7 +219,6 @@ export class Bypass {
     this.keys = new Int32Array(this.numbers.buffer);
     this.owners = new Array<Connection | undefined>(rows).fill(undefined);
     this.freeRows = Array.from({ length: rows }, (_, i) => rows - 1 - i);
-    this.tags = new Int32Array(PLACES_PER_ROW * rows);
-    this.rows = new Int32Array(PLACES_PER_ROW * rows);
+    this.index = new Int32Array(2 * PLACES_PER_ROW * rows);
   }
 }

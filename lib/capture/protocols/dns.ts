@@ -52,7 +52,7 @@ function messageOf(data: Buffer, time: number): DnsMessage {
   return {
     time,
     flags: u16(data, 2),
-    counts: [4, 6, 8, 10].map((at) => u16(data, at)),
+    counts: [u16(data, 4), u16(data, 6), u16(data, 8), u16(data, 10)],
     questions,
     answers: answers.map((answer) => {
       const text = answer.type === "MX" ? answer.data.exchange : "data" in answer ? answer.data : undefined;
