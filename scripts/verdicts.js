@@ -28,20 +28,27 @@ const isReal = ({ tested }) => tested.some(({ source, claims }) => PUBLIC.includ
 /** The default data comes first among the sources. */
 function claimRows(figure, cellsOf) {
   const [own] = figure.tested;
-  return (own?.claims ?? []).map((claim) => [link(figure), claim.statement, claim.test, ...cellsOf(claim, own.source)]);
+  return (own?.claims ?? []).map((claim, index) => [
+    index === 0 ? link(figure) : "",
+    claim.statement,
+    claim.test,
+    ...cellsOf(claim, own.source),
+  ]);
 }
+
+const verdictOrDash = (claim) => (claim && claim.holds !== null ? verdictOf(claim) : "–");
 
 function realRows(figure) {
   const claimsOn = (name) => figure.tested.find(({ source }) => source === name)?.claims ?? [];
   return claimRows(figure, (claim) => [
-    verdictOf(claim),
-    ...PUBLIC.map((name) => verdictOf(claimsOn(name).find(({ statement }) => statement === claim.statement))),
+    verdictOrDash(claim),
+    ...PUBLIC.map((name) => verdictOrDash(claimsOn(name).find(({ statement }) => statement === claim.statement))),
   ]);
 }
 
 function otherRows(figure) {
-  const rows = claimRows(figure, (claim, source) => [source, verdictOf(claim)]);
-  return rows.length > 0 ? rows : [[link(figure), "It makes no claim that a number can test.", "", "", ""]];
+  const rows = claimRows(figure, (claim, source) => [source, verdictOrDash(claim)]);
+  return rows.length > 0 ? rows : [[link(figure), "None to test", "", "", ""]];
 }
 
 function tally(figures, name) {
