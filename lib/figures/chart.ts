@@ -51,6 +51,20 @@ export function axisLayout({ label, unit, log, step }: Axis): Partial<LayoutAxis
   };
 }
 
+/** A logarithmic axis has a tick at each power of ten. If its values do not span two of those, it needs finer ones. */
+function finerTicks({ log }: Axis, lists: readonly ArrayLike<number | string | null>[]): Partial<LayoutAxis> {
+  if (!log) return {};
+  const values = lists.flatMap((list) => Array.from(list, Number)).filter((value) => value > 0);
+  if (values.length === 0) return {};
+  const least = values.reduce((a, b) => Math.min(a, b));
+  const most = values.reduce((a, b) => Math.max(a, b));
+  const lowestPower = Math.ceil(Math.log10(least));
+  if (Math.floor(Math.log10(most)) > lowestPower) return {};
+  const digits = most < 10 * least ? [1, 2, 3, 4, 5, 6, 7, 8, 9] : [1, 2, 5];
+  const tickvals = [-1, 0, 1].flatMap((shift) => digits.map((digit) => rounded(digit * 10 ** (lowestPower + shift))));
+  return { tickmode: "array", tickvals, exponentformat: "none" };
+}
+
 /** How many rows a legend takes in a notebook. Once it wraps, plotly gives every entry the width of the longest. */
 function legendRows(names: readonly string[]): number {
   if (names.length < 2) return 0;
@@ -131,13 +145,23 @@ export function chart({ title, subtitle = "", x, panels }: Chart): Figure {
   const axisId = (panel: number): string => (panel === 0 ? "" : String(panel + 1));
   const gap = 0.07;
   const share = (1 + gap) / panels.length;
-  panels.forEach(({ y }, panel) => {
+  panels.forEach(({ y, series }, panel) => {
     const domain = [Math.max(0, 1 + gap - (panel + 1) * share), 1 - panel * share];
+    const values = series.flatMap(({ y, band }) => (band ? [band.low, band.high] : [y]));
     Object.assign(layout, {
-      [`yaxis${axisId(panel)}`]: { ...axisLayout(y), domain, ...(!y.log && { rangemode: "tozero" }) },
+      [`yaxis${axisId(panel)}`]: {
+        ...axisLayout(y),
+        ...finerTicks(y, values),
+        domain,
+        ...(!y.log && { rangemode: "tozero" }),
+      },
     });
   });
-  Object.assign(layout, { xaxis: { ...axisLayout(x), anchor: `y${axisId(panels.length - 1)}` }, hovermode: "x" });
+  const xValues = all.map((series) => series.x);
+  Object.assign(layout, {
+    xaxis: { ...axisLayout(x), ...finerTicks(x, xValues), anchor: `y${axisId(panels.length - 1)}` },
+    hovermode: "x",
+  });
   const data = panels.flatMap(({ y, series }, panel) =>
     series.flatMap((one) =>
       // A logarithmic axis has no place for 0, and plotly would draw a line off the bottom.

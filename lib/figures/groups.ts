@@ -18,11 +18,13 @@ export function groups(result: CacheabilityResult): Figure {
     ({ name, summary }) =>
       plotText(valueText(name), 26) + (summary.bytes === null ? "" : ` (${formatBytes(summary.bytes)})`),
   );
+  const hasSizes = result.summary.bytes !== null;
   const layout = baseLayout(
     `Savings by ${label.toLowerCase()}`,
-    sourceLine(result, `window ${result.window}`, "most traffic first"),
+    sourceLine(result, `window ${result.window}`, hasSizes ? "most traffic first" : "most requests first"),
     {
-      height: 170 + 40 * shown.length,
+      // Three rows leave room for the axis's label.
+      height: 170 + 40 * Math.max(3, shown.length),
     },
   );
   return {
@@ -46,7 +48,7 @@ export function groups(result: CacheabilityResult): Figure {
       },
       yaxis: {
         ...AXIS_STYLE,
-        title: { text: `${label} (traffic)`, standoff: 16 },
+        title: { text: hasSizes ? `${label} (traffic)` : label, standoff: 16 },
         tickvals: y,
         ticktext,
         autorange: "reversed",

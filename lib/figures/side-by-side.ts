@@ -6,6 +6,7 @@ import { plotText, type Figure } from "./figure.js";
 const GAP = 0.085;
 /** Above the plots, for the columns' names. */
 const HEADING_PIXELS = 26;
+const NOTE_PIXELS = 12;
 
 type Axes = Record<string, Partial<LayoutAxis> | undefined>;
 type Drawn = Data & { name?: string; yaxis?: string; showlegend?: boolean };
@@ -30,6 +31,18 @@ function narrowed(columns: number, axis: Partial<LayoutAxis> = {}): Partial<Layo
 }
 
 /**
+ * One label is too long to repeat under three columns, so it stands under the middle one. Labels that differ, as by
+ * their time zones, must each be shown, and are then set smaller.
+ */
+function xTitlesOf(figures: readonly Figure[]): (LayoutAxis["title"] | undefined)[] {
+  const titles = figures.map(({ layout }) => layout.xaxis?.title);
+  if (titles.length <= 2) return titles;
+  if (titles.some((title) => title?.text !== titles[0]?.text))
+    return titles.map((title) => ({ ...title, font: { size: 10 } }));
+  return titles.map((title, column) => (column === (titles.length - 1) >> 1 ? title : undefined));
+}
+
+/**
  * Figures of one kind in columns under their names, with one title and one legend, which are the first figure's
  * unless `title` or `subtitle` is given. Each keeps its own scales, unless `sameScale` is set.
  *
@@ -46,6 +59,7 @@ export function sideBySide(
   const width = (1 + GAP) / columns.length;
   const plotHeight = (first.height ?? 420) - (first.margin?.t ?? 0) - (first.margin?.b ?? 0);
   const top = 1 - HEADING_PIXELS / plotHeight;
+  const xTitles = xTitlesOf(columns.map(([, figure]) => figure));
   const axes: Axes = {};
   const [data, shapes, annotations]: [Data[], Layout["shapes"], Layout["annotations"]] = [[], [], []];
   const inLegend = new Set<string | undefined>();
@@ -66,8 +80,7 @@ export function sideBySide(
       };
       return `y${id}` as "y";
     });
-    // The label is too long to repeat under every column.
-    const title = column === (columns.length - 1) >> 1 || columns.length === 2 ? layout.xaxis?.title : undefined;
+    const title = xTitles[column];
     axes[`xaxis${suffix(column)}`] = { ...narrowed(columns.length, layout.xaxis), domain, anchor: ys.at(-1), title };
 
     for (const trace of figure.data as Drawn[]) {
@@ -76,7 +89,9 @@ export function sideBySide(
       data.push({ ...trace, xaxis: x, yaxis: ys[Number(trace.yaxis?.slice(1) || 1) - 1], showlegend } as Data);
     }
     shapes.push(...(layout.shapes ?? []).map((shape) => ({ ...shape, xref: x, y1: top })));
-    annotations.push(...(layout.annotations ?? []).map((note) => ({ ...note, xref: x, y: top, font: { size: 10 } })));
+    // In a narrow column, neighbouring notes would run into each other, so every other one is lowered.
+    const notes = (layout.annotations ?? []).map((note, index) => ({ ...note, yshift: -NOTE_PIXELS * (index % 2) }));
+    annotations.push(...notes.map((note) => ({ ...note, xref: x, y: top, font: { size: 10 } })));
     const place = {
       xref: "paper",
       x: (domain[0] + domain[1]) / 2,

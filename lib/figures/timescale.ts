@@ -49,7 +49,7 @@ export function timescale(result: TimescaleResult, options: { ratio?: Ratio } = 
 export function timescaleReach(result: TimescaleResult): Figure {
   const subtitle = sourceLine(
     result,
-    ...(result.hasPlateau ? [] : ["no plateau, so these follow the span"]),
+    ...(result.hasPlateau ? [] : ["without a plateau, a ratio's hours follow the span"]),
     "whiskers: one standard deviation",
   );
   return {

@@ -11,6 +11,7 @@ import { asTable, isDataFrame, isTable, type DataFrameLike, type Tabular } from 
 import { publisher, type Display } from "./display.js";
 import { figurePng, figureSize } from "./static-image.js";
 import { knownView, viewOf } from "./views.js";
+import { newWarnings, readableWarnings } from "./warnings.js";
 
 export { asTable };
 
@@ -74,12 +75,6 @@ class Output {
   }
 }
 
-/** A trace keeps its warnings in its account. */
-function warningsOf(value: Partial<Result>): string[] {
-  const warnings = value.warnings ?? value.input?.warnings;
-  return Array.isArray(warnings) ? warnings.map(String) : [];
-}
-
 function isRows(value: object): value is Table | DataFrameLike | readonly object[] {
   return Array.isArray(value) || isDataFrame(value) || isTable(value);
 }
@@ -88,7 +83,14 @@ function isListOfTexts(value: unknown): value is string[] {
   return Array.isArray(value) && value.length > 0 && value.every((item) => typeof item === "string");
 }
 
-async function showOne(output: Output, value: unknown, { withFigure = true } = {}): Promise<void> {
+interface ShowOptions {
+  withFigure?: boolean;
+  /** The step that shows the value, which leaves out the warnings that stand above it. */
+  stepName?: string;
+}
+
+async function showOne(output: Output, value: unknown, options: ShowOptions = {}): Promise<void> {
+  const { withFigure = true, stepName } = options;
   if (typeof value === "string") return output.sentences(value);
   if (isListOfTexts(value)) return output.sentences(value.map(speltForReader).join("\n"));
   if (typeof value !== "object" || value === null || ArrayBuffer.isView(value))
@@ -103,7 +105,10 @@ async function showOne(output: Output, value: unknown, { withFigure = true } = {
   const view = viewOf(value);
   const parts = view.parts(value).filter((part): part is Table | string => Boolean(part));
   if (parts.length === 0) throw new InputError("show found nothing to draw in this object. Use console.log.");
-  output.warnings(warningsOf(value));
+  const warnings = readableWarnings(value);
+  // `show` itself always warns, since the cell that warned before may be gone. It still spares the steps after it.
+  const unseen = newWarnings(warnings, stepName ?? "show");
+  output.warnings(stepName === undefined ? warnings : unseen);
   const figure = withFigure && view.figure?.(value);
   if (figure) await output.figure(figure);
   for (const part of parts) {
@@ -122,6 +127,11 @@ async function showOne(output: Output, value: unknown, { withFigure = true } = {
 export async function show(...values: (Showable | string)[]): Promise<void> {
   const output = new Output();
   for (const value of values) await showOne(output, value);
+}
+
+/** Draws as `show` does, for one step of a notebook. */
+export async function showInStep(value: Showable, stepName: string): Promise<void> {
+  await showOne(new Output(), value, { stepName });
 }
 
 /**

@@ -96,3 +96,34 @@ test("rounding never shows a share as none or all, nor 1000 of a unit", () => {
   ]);
   expect([0, 999, 1000, 999_600, 4.34e9].map(formatBytes)).toEqual(["0 B", "999 B", "1.00 kB", "1.00 MB", "4.34 GB"]);
 });
+
+test("groups are said to be in order of traffic only if there are sizes", () => {
+  const subtitle = (of) => cs.figures.groups(cs.cacheability(of, { by: "path" })).layout.title.subtitle.text;
+  expect(subtitle(tiny)).toContain("most traffic first");
+  expect(subtitle(cs.traceFromRows([{ object: "a" }]))).toContain("most requests first");
+});
+
+test.each([
+  [
+    [5, 8],
+    [5, 6, 7, 8],
+  ],
+  [
+    [3, 70],
+    [5, 10, 20, 50],
+  ],
+  [
+    [0, 0.02, 0.3],
+    [0.02, 0.05, 0.1, 0.2],
+  ],
+  [[1, 100], undefined],
+])("a logarithmic axis over %j has ticks enough to be read", (values, expected) => {
+  const axis = { label: "n", log: true };
+  const { layout } = cs.figures.chart({
+    title: "T",
+    x: axis,
+    panels: [{ y: axis, series: [{ name: "a", x: values, y: values }] }],
+  });
+  const inView = ({ tickvals }) => tickvals?.filter((tick) => tick >= values.find(Boolean) && tick <= values.at(-1));
+  expect([layout.xaxis, layout.yaxis].map(inView)).toEqual([expected, expected]);
+});

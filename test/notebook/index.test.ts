@@ -7,7 +7,7 @@ import { publicTraces } from "../../lib/index.js";
 import { copyNotebooks } from "../../lib/notebook/bundled.js";
 import { reproductions, withVerdicts } from "../../scripts/verdicts.js";
 import { folder } from "../support/files.js";
-import { NOTEBOOKS, figuresOf, stored, textsOf } from "../support/notebooks.js";
+import { NOTEBOOKS, faultsOf, figuresOf, stored, textsOf } from "../support/notebooks.js";
 
 const README = readFileSync(packagePath("notebooks/README.md"), "utf8");
 const paperTags = ({ metadata }) => metadata.tags?.filter((tag) => tag.includes(":")) ?? [];
@@ -59,6 +59,15 @@ test.each(NOTEBOOKS)("%s is small, is in the README, and has no result typed in 
   expect(README).toContain(`](${name})`);
   expect(markdownOf(name).flatMap(typedResults)).toEqual([]);
 });
+
+test.each(NOTEBOOKS)("%s has figures, and no broken number, empty figure or repeated warning", (name) => {
+  expect([figuresOf(stored(name)).length > 0, faultsOf(stored(name))]).toEqual([true, []]);
+});
+
+test.each(["1.5 or NaN", "Keys  -0.0  9%", "Warning: So.\nWarning: So.", "Skipped in /home/me/a.log"])(
+  "a fault is recognised: %j",
+  (text) => expect(faultsOf({ cells: [{ outputs: [{ text }] }] }, "/home/me")).toHaveLength(1),
+);
 
 test("every link works in a folder made by init", async () => {
   const study = folder();

@@ -1,12 +1,13 @@
 import { afterEach, expect, test, vi } from "vitest";
 import * as cs from "../../lib/index.js";
 import { storedText } from "../../lib/notebook/study/public-traces.js";
-import { read } from "../support/files.js";
+import { file, read } from "../support/files.js";
 
 afterEach(() => vi.restoreAllMocks());
 
 async function printed(work) {
   const log = vi.spyOn(console, "log").mockImplementation(() => undefined);
+  log.mockClear();
   await work();
   return log.mock.calls.map(([line]) => line);
 }
@@ -107,4 +108,31 @@ test("columns keep their own data and axes, and share one legend", () => {
   ]);
   expect(layout.xaxis.domain[1]).toBeLessThan(layout.xaxis2.domain[0]);
   expect(layout.annotations.map(({ text }) => text)).toEqual(["&#60;left&#62;", "right"]);
+});
+
+test("three columns share an x label only if it is true of all", () => {
+  const labels = (...zones) => {
+    const figure = (label) =>
+      cs.figures.chart({ title: "T", x: { label }, panels: [{ y: { label: "y" }, series: [] }] });
+    const { layout } = cs.sideBySide(Object.fromEntries(zones.map((zone, i) => [i, figure(zone)])));
+    return [layout.xaxis, layout.xaxis2, layout.xaxis3].map(({ title }) => title?.text);
+  };
+  expect(labels("UTC", "UTC", "UTC")).toEqual([undefined, "UTC", undefined]);
+  expect(labels("UTC", "UTC", "CET")).toEqual(["UTC", "UTC", "CET"]);
+});
+
+test("a warning names its file without the folder, and only the first step gives it", async () => {
+  const trace = await cs.readTrace(file("time,url\n1700000000,/a\nsoon,/b\n1700000001,/a\n", "torn.csv"));
+  const warnings = async (work) => (await printed(work)).filter((line) => line.startsWith("Warning: Skipped"));
+  const bare = [expect.stringContaining("The first is torn.csv, line 3")];
+  const first = () => cs.step(() => cs.totals(trace, { by: "path" }));
+
+  expect(await warnings(first)).toEqual(bare);
+  expect(await warnings(() => cs.step(() => cs.cacheability(trace)))).toEqual([]);
+  expect(await warnings(() => cs.reproduce("Mine", "Counts.", cs.measure(trace), () => []))).toEqual([]);
+  // A step that is run again replaces its own output, and a user may delete the cell that warned.
+  expect(await warnings(first)).toEqual(bare);
+  const split = cs.comparePeriods(trace, { split: 1700000001 });
+  for (const value of [trace, trace.input, split]) expect(await warnings(() => cs.show(value))).toEqual(bare);
+  expect(cs.measure(trace).warnings).toContainEqual(bare[0]);
 });

@@ -1,11 +1,12 @@
 import { readFileSync } from "node:fs";
+import { dirname } from "node:path";
 import { gunzipSync } from "node:zlib";
-import { describe, expect, test } from "vitest";
+import { expect, test } from "vitest";
 import { packagePath } from "../../lib/base/package.js";
 import { publicCounts } from "../../lib/index.js";
 import { TRACES, measureTrace } from "../../scripts/measure-traces.js";
 import { file } from "../support/files.js";
-import { NOTEBOOKS, figuresOf, runOn, takesTrace, textsOf } from "../support/notebooks.js";
+import { NOTEBOOKS, faultsOf, runOn, takesTrace } from "../support/notebooks.js";
 import { reference } from "./data.js";
 
 test.each(Object.keys(TRACES))(
@@ -41,19 +42,12 @@ const LOGS = {
   ),
 };
 
-describe.each(Object.entries(LOGS))("on %s", (_, log) => {
-  test.concurrent.each(NOTEBOOKS.filter(takesTrace))(
-    "%s runs to the end, with no empty figure and no broken number",
-    async (name) => {
-      const notebook = await runOn(name, log);
-      expect(textsOf(notebook).filter((text) => /\b(NaN|undefined|Infinity)\b/.test(text))).toEqual([]);
-      const isEmpty = ({ data }) => !data.some(({ y }) => y.some((value) => value !== null));
-      expect(
-        figuresOf(notebook)
-          .filter(isEmpty)
-          .map(({ layout }) => layout.title.text),
-      ).toEqual([]);
-      expect(JSON.stringify(figuresOf(notebook))).not.toContain(log);
-    },
-  );
-});
+test.concurrent.each(Object.entries(LOGS))(
+  "on %s, every notebook runs to the end, with no empty figure and no broken number",
+  async (_, log) => {
+    const names = NOTEBOOKS.filter(takesTrace);
+    const notebooks = await runOn(names.map((name) => [name, log]));
+    expect(notebooks.map((one) => [one.name, faultsOf(one, dirname(log))])).toEqual(names.map((name) => [name, []]));
+  },
+  1_200_000,
+);

@@ -1,6 +1,9 @@
+import { execFile } from "node:child_process";
 import { readFileSync, readdirSync } from "node:fs";
+import { join } from "node:path";
+import { promisify } from "node:util";
 import { packagePath } from "../../lib/base/package.js";
-import { runNotebook } from "../../lib/index.js";
+import { folder } from "./files.js";
 
 export const NOTEBOOKS = readdirSync(packagePath("notebooks")).filter((name) => name.endsWith(".ipynb"));
 export const stored = (name) => JSON.parse(readFileSync(packagePath(`notebooks/${name}`), "utf8"));
@@ -18,9 +21,28 @@ export function paramsFor({ cells }, values) {
 
 export const takesTrace = (name) => "trace" in paramsFor(stored(name), { trace: "" });
 
-/** Runs a bundled notebook on a file, with its other data left out or made small. */
-export function runOn(name, trace) {
-  return runNotebook(packagePath(`notebooks/${name}`), {
+/** Runs bundled notebooks, each given as [name, file], with their other data left out or made small. */
+export async function runOn(runs) {
+  const out = join(folder(), "outputs.json");
+  const jobs = runs.map(([name, trace]) => ({
+    name,
     params: paramsFor(stored(name), { trace, real: false, scale: 0.02 }),
-  });
+  }));
+  await promisify(execFile)(process.execPath, [packagePath("test/support/run-cells.js"), out, JSON.stringify(jobs)]);
+  return JSON.parse(readFileSync(out, "utf8"));
+}
+
+/** What no page may show, whatever its trace: an error, a broken number, an empty figure, or the trace's folder. */
+export function faultsOf(notebook, place) {
+  const texts = textsOf(notebook);
+  const figures = figuresOf(notebook);
+  const isEmpty = ({ data }) => !data.some(({ y, z }) => (z ?? y).flat().some((value) => value !== null));
+  const warnings = texts.flatMap((text) => text.match(/^Warning: .*/gm) ?? []);
+  return [
+    ...(notebook.error ? [notebook.error] : []),
+    ...texts.filter((text) => /\b(NaN|undefined|Infinity)\b|(^|\s)-0\.0+(?!\d)/.test(text)),
+    ...figures.filter(isEmpty).map(({ layout }) => `Empty figure: ${layout.title.text}`),
+    ...warnings.filter((warning, index) => warnings.indexOf(warning) < index).map((warning) => `Twice: ${warning}`),
+    ...(place && JSON.stringify([texts, figures]).includes(place) ? [`It shows ${place}`] : []),
+  ];
 }

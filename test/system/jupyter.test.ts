@@ -29,7 +29,7 @@ function execute(notebook) {
   return { stderr, executed: status === 0 && JSON.parse(readFileSync(join(cwd, "out.ipynb"), "utf8")) };
 }
 
-const stored = JSON.parse(readFileSync(packagePath("notebooks/01-cacheability.ipynb"), "utf8"));
+const stored = JSON.parse(readFileSync(packagePath("notebooks/09-capture.ipynb"), "utf8"));
 const displays = ({ cells }) =>
   cells
     .flatMap(({ outputs = [] }) => outputs)

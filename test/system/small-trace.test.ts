@@ -2,7 +2,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { datasetPath, synth, writeTrace } from "../../lib/index.js";
 import { folder } from "../support/files.js";
-import { NOTEBOOKS, figuresOf, runOn, textsOf } from "../support/notebooks.js";
+import { NOTEBOOKS, faultsOf, figuresOf, runOn, takesTrace, textsOf } from "../support/notebooks.js";
 
 // notebooks.test.ts reruns each notebook as it is stored, and the reference tests on real logs.
 const place = folder();
@@ -18,16 +18,13 @@ const { out: denser } = await writeTrace(
 );
 const OTHER_INPUTS = { "03-popularity.ipynb": denser, "09-capture.ipynb": datasetPath("loopback.pcap.gz") };
 
-test.concurrent.each(NOTEBOOKS)(
-  "%s runs every step on a user's file, and never shows its folder in a figure",
-  async (name) => {
-    const notebook = await runOn(name, OTHER_INPUTS[name] ?? trace);
-    expect(textsOf(notebook).filter((text) => /^Not for |\b(NaN|undefined|Infinity)\b/.test(text))).toEqual([]);
-    const figures = figuresOf(notebook);
-    expect(figures.length).toBeGreaterThan(0);
-    expect(
-      figures.filter(({ data }) => !data.some(({ y, z }) => (z ?? y).flat().some((value) => value !== null))),
-    ).toEqual([]);
-    expect(JSON.stringify(figures)).not.toContain(place);
-  },
-);
+test("every notebook runs every step on a user's file, and never shows its folder", async () => {
+  const names = NOTEBOOKS.filter(takesTrace);
+  const notebooks = await runOn(names.map((name) => [name, OTHER_INPUTS[name] ?? trace]));
+  expect(notebooks.map(({ name }) => name)).toEqual(names);
+  for (const notebook of notebooks) {
+    const skipped = textsOf(notebook).filter((text) => text.startsWith("Not for "));
+    expect.soft([...faultsOf(notebook, place), ...skipped], notebook.name).toEqual([]);
+    expect.soft(figuresOf(notebook).length, notebook.name).toBeGreaterThan(0);
+  }
+}, 900_000);

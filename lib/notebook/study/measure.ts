@@ -3,7 +3,7 @@ import { knownOptions } from "../../base/checks.js";
 import { InputError } from "../../base/errors.js";
 import { counted } from "../../base/text.js";
 import { sizeCache, type SizingResult } from "../../models/sizing.js";
-import { SYNTHETIC, type Result } from "../../trace/account.js";
+import { SYNTHETIC } from "../../trace/account.js";
 import { filterTrace } from "../../trace/filter.js";
 import { HOUR } from "../../trace/time.js";
 import type { Trace } from "../../trace/trace.js";
@@ -13,6 +13,7 @@ import { jaccard, type JaccardResult } from "../../workload/jaccard.js";
 import { idealPlacements, type IdealPlacementResult } from "../../workload/placements.js";
 import { requestCounts } from "../../workload/popularity.js";
 import { timescale, type TimescaleResult } from "../../workload/timescale.js";
+import { readableWarnings } from "../warnings.js";
 import { measureCooperation, type CooperationRuns } from "./measure-cooperation.js";
 import { measureClientCaches, measureSharedCache, type ClientCacheRuns, type SharedCacheRuns } from "./measure-lru.js";
 import { measureLoad, measureNetwork, type LoadRun, type NetworkRun } from "./measure-network.js";
@@ -71,7 +72,7 @@ export interface Measurements extends Readonly<Analyses> {
   name: string;
   /** `synthetic` for a generated trace, `public` for stored measurements, and `own` for any other. */
   kind: "synthetic" | "public" | "own";
-  /** Those of the analyses that have been read so far. */
+  /** Those of the input, and of the analyses that have been read so far. */
   warnings: string[];
 }
 
@@ -97,9 +98,9 @@ function forward({ trace, outline: { hours: logged }, tz }: Subject): JaccardRes
 function sizing({ outline, tz }: Subject): SizingResult[] {
   const weeks = outline.busiest(14);
   const { cacheability: requests, byteSavings: savings } = cacheability(weeks, { window: "all" }).summary;
-  const ceilings = { requests, savings };
+  const most = { requests, savings };
   const results = (["requests", "savings"] as const).flatMap((metric) => {
-    const percent = Math.floor(80 * (ceilings[metric] ?? 0));
+    const percent = Math.floor(80 * (most[metric] ?? 0));
     return percent > 0 ? [sizeCache(weeks, { target: `${percent}%`, metric, models: ["zipf", "weibull"], tz })] : [];
   });
   need(results.length > 0, "a trace in which more requests repeat");
@@ -167,9 +168,10 @@ export function measure(trace: Trace, options: MeasureOptions = {}): Measurement
   const kind = trace.input.format === SYNTHETIC ? "synthetic" : "own";
   const measurements = lazyMeasurements({ name: shape.name, kind }, (name, measured) => {
     const result = ANALYSES[name]({ ...options, trace, outline: shape, measured });
-    measured.warnings.push(...([result].flat() as Partial<Result>[]).flatMap(({ warnings = [] }) => warnings));
+    measured.warnings.push(...[result].flat().flatMap(readableWarnings));
     return result;
   });
+  measurements.warnings.push(...readableWarnings(trace));
   if (trace.length < FEW_REQUESTS)
     measurements.warnings.push(`With only ${counted(trace.length, "request")}, a verdict on a claim may be chance.`);
   return measurements;

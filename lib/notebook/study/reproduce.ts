@@ -60,10 +60,10 @@ function claimsIn({ parts, kind }: Drawn): Claim[] {
   return parts.filter(isClaim).map((one) => ({ ...one, calibrated: one.calibrated && kind === "synthetic" }));
 }
 
-async function showTogether(drawn: readonly Drawn[]): Promise<void> {
+async function showTogether(drawn: readonly Drawn[], tag: string): Promise<void> {
   const [real, own] = [true, false].map((isPublic) => drawn.filter(({ kind }) => (kind === "public") === isPublic));
   const rows = drawn.flatMap((one) => rowsIn(one).map((row) => ({ Trace: one.name, ...row })));
-  await showParts([...own.flatMap(figuresIn), ...publicFigures(real), rows.length > 0 && rows]);
+  await showParts([...own.flatMap(figuresIn), ...publicFigures(real), rows.length > 0 && rows], tag);
   for (const { name, parts, lack } of drawn) {
     const sentences = parts.filter((part) => typeof part === "string").join(" ");
     if (lack) say(lack, `Not for ${name}:`);
@@ -95,7 +95,7 @@ export async function reproduce<Source extends Measurements | string>(
     const { name, kind } = about;
     return parts instanceof InputError ? { name, kind, parts: [], lack: parts.message } : { name, kind, parts };
   });
-  if (drawn.length === 1 && !drawn[0].lack) await showParts(drawn[0].parts);
-  else await showTogether(drawn);
+  if (drawn.length === 1 && !drawn[0].lack) await showParts(drawn[0].parts, tag);
+  else await showTogether(drawn, tag);
   showVerdicts(drawn.map((one) => ({ source: one.name, claims: claimsIn(one) })));
 }

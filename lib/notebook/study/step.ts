@@ -3,9 +3,9 @@ import { speltForReader } from "../../base/spelling.js";
 import { escapeHtml, printable } from "../../base/text.js";
 import { tableHtml, tableText } from "../../tables/render.js";
 import { tableOf } from "../../tables/table.js";
-import type { Result } from "../../trace/account.js";
 import { publisher } from "../display.js";
-import { show, type Showable } from "../show.js";
+import { showInStep, type Showable } from "../show.js";
+import { newWarnings, readableWarnings } from "../warnings.js";
 import { isClaim, verdictOf, type Claim } from "./claim.js";
 
 /** What a step shows: a sentence, a claim, or anything that `show` draws. Empty values are left out. */
@@ -30,14 +30,8 @@ export function say(text: string, lead = "", metadata: Record<string, unknown> =
   emit(`${head} ${body}`.trim(), `<p class="tex2jax_ignore mathjax_ignore">${html}</p>`, metadata);
 }
 
-/** Which step first gave each warning. Later ones do not repeat it, but that step does when it is run again. */
-const firstGivenBy = new Map<string, string>();
-
 export function warn(warnings: readonly string[], stepName: string): void {
-  for (const warning of new Set(warnings)) {
-    if (!firstGivenBy.has(warning)) firstGivenBy.set(warning, stepName);
-    if (firstGivenBy.get(warning) === stepName) say(warning, "Warning:");
-  }
+  for (const warning of newWarnings(warnings, stepName)) say(warning, "Warning:");
 }
 
 /** A row for each claim, and a column for each source. The claims are also kept as data, in the output's metadata. */
@@ -55,11 +49,11 @@ export function showVerdicts(tested: readonly Tested[]): void {
 }
 
 /** Shows all but the claims, in order. Sentences that follow each other make one paragraph. */
-export async function showParts(parts: readonly Part[]): Promise<void> {
+export async function showParts(parts: readonly Part[], stepName: string): Promise<void> {
   const shown = parts.filter((part) => part && !isClaim(part));
   let sentences: string[] = [];
   for (const [index, part] of shown.entries()) {
-    if (typeof part !== "string") await show(part as Showable);
+    if (typeof part !== "string") await showInStep(part as Showable, stepName);
     else sentences.push(part);
     if (sentences.length === 0 || typeof shown[index + 1] === "string") continue;
     say(sentences.join(" "));
@@ -88,18 +82,19 @@ export function need(condition: unknown, what: string): void {
 
 /**
  * Runs one analysis of a notebook, and shows its warnings and what `draw` makes of it, or else the result as `show`
- * draws it. If the trace cannot support it, the step says why and the notebook goes on.
- * Call `checkParameters` first, so that a typing mistake does stop it.
+ * draws it. A warning that stands above is not repeated. If the trace cannot support it, the step says why and the
+ * notebook goes on. Call `checkParameters` first, so that a typing mistake does stop it.
  *
  * @example await step(() => cacheability(trace), (days) => [figures.cacheability(days), ...savingsFindings(days)])
  */
 export async function step<R>(analyse: () => R | Promise<R>, draw?: (result: R) => Part[]): Promise<void> {
+  const name = String(analyse);
   try {
     const result = await analyse();
-    if (!draw) return await showParts([result as Part]);
-    warn((result as Partial<Result> | undefined)?.warnings ?? [], String(analyse));
+    if (!draw) return await showParts([result as Part], name);
+    warn(readableWarnings(result), name);
     const parts = draw(result);
-    await showParts(parts);
+    await showParts(parts, name);
     showVerdicts([{ source: "Ours", claims: parts.filter(isClaim) }]);
   } catch (error) {
     if (!(error instanceof InputError)) throw error;
