@@ -5,4 +5,4 @@ import { findSources } from "../dist/reading/source/sources.js";
 
 const [path, , threads] = process.argv.slice(2);
 const { sources } = await findSources([path]);
-console.log((await readBatches(sources, settingsFrom({ threads: Number(threads) }), () => undefined)).requests);
+console.log((await readBatches(sources, settingsFrom({ threads: Number(threads) }), { take: () => undefined })).requests);

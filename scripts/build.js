@@ -1,8 +1,7 @@
 // Installs and compiles whatever is out of date. It uses only Node, since it runs before anything is installed.
 import { spawnSync } from "node:child_process";
 import { createHash } from "node:crypto";
-import { chmodSync, copyFileSync, existsSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
-import { createRequire } from "node:module";
+import { existsSync, readFileSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
@@ -48,41 +47,18 @@ if (!isInstalled()) {
   run("npm", ["ci", "--include=dev", "--no-audit", "--no-fund", "--loglevel=error"], process.platform === "win32");
 }
 
+/** The steps after tsc are in a file of their own, since they need what has just been installed. */
+const bundle = () => run(process.execPath, ["scripts/bundle.js"]);
+
 const sources = readdirSync("lib", { recursive: true }).filter((path) => /\.(ts|py)$/.test(path));
 unlessFresh(
   "dist/.built",
-  ["package-lock.json", "tsconfig.json", ...sources.sort().map((path) => join("lib", path))],
+  ["package-lock.json", "tsconfig.json", "scripts/bundle.js", ...sources.sort().map((path) => join("lib", path))],
   () => {
     console.error("Building...");
     rmSync("dist", { recursive: true, force: true });
     // tslab's own compiler takes the name node_modules/.bin/tsc.
     run(process.execPath, ["node_modules/typescript/bin/tsc"]);
-    // Spark sends its executors one file, which must run without node_modules.
-    const task = {
-      entryPoints: ["dist/engines/spark/task.js"],
-      outfile: "dist/engines/spark/task.mjs",
-      bundle: true,
-      format: "esm",
-      platform: "node",
-    };
-    const banner = {
-      js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);',
-    };
-    const { buildSync } = createRequire(import.meta.url)("esbuild");
-    buildSync({
-      ...task,
-      banner,
-      external: ["@duckdb/node-api"],
-      logLevel: "error",
-    });
-    buildSync({
-      entryPoints: ["dist/report/browser.js"],
-      outfile: "dist/report/browser.min.js",
-      bundle: true,
-      minify: true,
-      logLevel: "error",
-    });
-    copyFileSync("lib/engines/spark/driver.py", "dist/engines/spark/driver.py");
-    chmodSync("dist/cli/main.js", 0o755);
+    bundle();
   },
 );

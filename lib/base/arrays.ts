@@ -57,3 +57,17 @@ export function groupRows(keys: Uint32Array, keyCount: number): Groups {
 export function ratio(part: number | null, whole: number | null): number | null {
   return part === null || whole === null || whole === 0 ? null : part / whole;
 }
+
+/** Below this, making two Buffers takes longer than the slowest copy. */
+const LEAST_BYTES_FOR_MEMCPY = 512;
+
+/**
+ * As `target.set(source, offset)`, for arrays of one type. With shared memory, `set` is up to 15 times slower than
+ * memcpy, and Buffer's `fill` is the one memcpy that Node offers.
+ */
+export function copyInto<T extends Column>(target: T, offset: number, source: T): void {
+  const { buffer, byteOffset, byteLength } = source;
+  if (byteLength < LEAST_BYTES_FOR_MEMCPY || offset + source.length > target.length) return target.set(source, offset);
+  const place = Buffer.from(target.buffer, target.byteOffset + offset * target.BYTES_PER_ELEMENT, byteLength);
+  place.fill(new Uint8Array(buffer, byteOffset, byteLength));
+}

@@ -49,12 +49,10 @@ async function statsOf(files: string[], flags: Flags): Promise<FileCacheabilityR
       (probe) => cacheability(probe, { ...options, by: by && "object" }),
     );
   }
-  if ((by ?? groups ?? top ?? unit) !== undefined)
-    throw new InputError(
-      "--unit, --by and --top need the whole trace, so they go with none of --memory, --state and --engine spark.",
-    );
+  if (unit !== undefined)
+    throw new InputError("--unit needs the whole trace, so it goes with none of --memory, --state and --engine spark.");
   const { cacheabilityOfFiles } = await import("../engines/files.js");
-  return cacheabilityOfFiles(files, { ...readOptionsOf(flags), window, identity, state, engine, master, conf });
+  return cacheabilityOfFiles(files, { ...readOptionsOf(flags), window, identity, by: flags.by, groups, top, state, engine, master, conf });
 }
 
 async function stats(files: string[], flags: Flags): Promise<void> {

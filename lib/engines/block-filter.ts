@@ -24,6 +24,15 @@ export function shortNames(paths: readonly string[]): Map<string, string> {
   return new Map(paths.map((path) => [path, areDistinct ? basename(path) : path]));
 }
 
+/** The site of a file's requests, where each file is one. */
+export function siteNamer(
+  sources: readonly { name: string }[],
+  { sitePerFile }: { sitePerFile?: boolean },
+): (file: string) => string | undefined {
+  const sites = shortNames(sources.map(({ name }) => name));
+  return (file) => (sitePerFile ? (sites.get(file) ?? file) : undefined);
+}
+
 /** Long names stay where they are; only the keys that point to them are picked. */
 function takeTexts({ keys, words }: TextColumn, rows: Uint32Array): TextColumn {
   const taken = new Int32Array(KEY_WORDS * rows.length);
@@ -32,7 +41,7 @@ function takeTexts({ keys, words }: TextColumn, rows: Uint32Array): TextColumn {
   return { keys: taken, words };
 }
 
-function takeBatch({ numbers, texts }: Batch, rows: Uint32Array): Batch {
+export function takeBatch({ numbers, texts }: Batch, rows: Uint32Array): Batch {
   return {
     length: rows.length,
     numbers: Object.fromEntries(Object.entries(numbers).map(([name, values]) => [name, gather(values, rows)])),

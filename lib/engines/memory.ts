@@ -2,6 +2,7 @@ import { totalmem } from "node:os";
 import { InputError } from "../base/errors.js";
 import { formatBytes } from "../base/text.js";
 import { bytesOf } from "../base/units.js";
+import { MOST_GROUP_WINDOWS } from "../workload/window-stats.js";
 
 export function parseMemory(memory: string | number): number {
   const bytes = bytesOf(memory);
@@ -41,4 +42,31 @@ export function checkRoom({ requests, objects, columnBytes, nameBytes }: Holding
     `This analysis holds the whole trace, which would take ${range} of memory, and the limit is ${formatBytes(limit)}. ` +
       "Choose a part with --from and --to. With --memory, stats and fit take input of any size.",
   );
+}
+
+/** What Node and the pages of the temporary files take, and what each further thread adds. */
+const [DISK_FIXED, THREAD_BYTES] = [200e6, 150e6];
+const LEAST_MEMORY = 250e6;
+const DEFAULT_DISK_MEMORY = 2e9;
+/** A table that doubles is held twice for a moment, and the one before it may not have been collected. */
+const TABLE_HEADROOM = 4;
+/** What one window of one group takes, from its sums to the printed result. */
+const GROUP_WINDOW_BYTES = 2500;
+
+/** The limit for totals that are found on disk. */
+export function diskMemory(memory: string | number = Math.min(DEFAULT_DISK_MEMORY, machineMemory() / 2)): number {
+  return parseMemory(memory);
+}
+
+/** How many of `mostThreads` fit in `memory`, and what is then left to each. */
+export function diskBudget(
+  memory: number,
+  mostThreads: number,
+): { threads: number; tableBytes: number; mostGroupWindows: number } {
+  if (memory < LEAST_MEMORY)
+    throw new InputError(`--memory must be at least ${formatBytes(LEAST_MEMORY)}, most of which Node itself takes.`);
+  const threads = Math.min(mostThreads, 1 + Math.floor((memory - LEAST_MEMORY) / (2 * THREAD_BYTES)));
+  const left = memory - DISK_FIXED - THREAD_BYTES * (threads - 1);
+  const mostGroupWindows = Math.min(MOST_GROUP_WINDOWS, Math.floor(left / GROUP_WINDOW_BYTES));
+  return { threads, tableBytes: left / threads / TABLE_HEADROOM, mostGroupWindows };
 }

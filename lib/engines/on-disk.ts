@@ -1,68 +1,94 @@
+// Totals of any input in bounded memory: the core, with its partitions in temporary files.
 import { join } from "node:path";
-import { InputError } from "../base/errors.js";
+import { setImmediate } from "node:timers/promises";
 import { startTask } from "../base/progress.js";
 import { scratchFolder } from "../base/scratch.js";
-import { formatBytes } from "../base/text.js";
 import { withThreads, type ReadSettings } from "../reading/options.js";
 import type { Source } from "../reading/source/sources.js";
-import type { InputAccount } from "../trace/account.js";
+import type { Batch } from "../trace/batch.js";
 import { placeFiles, type Placing } from "../trace/log-order.js";
-import { readBatches } from "./read-batches.js";
-import { Keyer, widthFor, type Keying } from "./stages/keyed-rows.js";
-import { ObjectReducer, type Visitor } from "./stages/object-reducer.js";
-import { Spill } from "./stages/spill.js";
-import { joinOverviews, overviewOf, type Overview } from "./stages/overview.js";
+import { siteNamer } from "./block-filter.js";
+import type { Mapped } from "./core/map.js";
+import { joinOverviews, type Overview } from "./core/overview.js";
+import type { Question } from "./core/question.js";
+import type { ReduceOrder } from "./core/reducer.js";
+import type { Summed } from "./core/result.js";
+import { Spill } from "./core/spill.js";
+import { withTeam, type Team } from "./core/team.js";
+import { joinTotals, type Totals } from "./core/totals.js";
+import { diskBudget } from "./memory.js";
+import { readBatches, type Delivery } from "./read-batches.js";
 
-/** What Node and the pages of the spill take, and what each thread that parses adds. */
-const [FIXED_BYTES, THREAD_BYTES] = [200e6, 150e6];
-const LEAST_MEMORY = 250e6;
-/** A table that doubles is held twice for a moment, and the one before it may not have been collected. */
-const HEADROOM = 4;
+/** Each other thread has this many files waiting, so that it is not idle while this one reduces its own. */
+const FILES_PER_THREAD = 3;
 
-export interface DiskJob {
+export interface DiskJob extends Pick<ReduceOrder, "windows"> {
   sources: readonly Source[];
   settings: ReadSettings;
-  keying: Keying;
+  questions: readonly Question[];
   memory: number;
-  /** In place of what `memory` leaves for one file's objects. */
-  reducerBytes?: number;
-  /** Only these windows. */
-  wants?(window: number): boolean;
+  /** In place of what `memory` leaves for the tables of one partition. */
+  tableBytes?: number;
   /** Where each file with requests stands, if some files of the input are not among the sources. */
   placings?: Placing[];
+  /** Is shown every batch, in file order. */
+  watch?(batch: Batch): void;
 }
 
-/** Visits every object of every window, in bounded memory, by way of temporary files. */
-export async function reduceOnDisk(job: DiskJob, visit: Visitor): Promise<{ input: InputAccount; overview: Overview }> {
-  const { sources, settings, keying, memory, wants } = job;
-  if (memory < LEAST_MEMORY)
-    throw new InputError(`--memory must be at least ${formatBytes(LEAST_MEMORY)}, most of which Node itself takes.`);
-  const threads = Math.min(settings.threads, 1 + Math.floor((memory - LEAST_MEMORY) / (2 * THREAD_BYTES)));
-  const keyer = new Keyer(keying);
-  const folder = scratchFolder();
+async function reduceFiles(team: Team, paths: readonly string[], order: ReduceOrder): Promise<Totals> {
   const task = startTask("Counting");
   try {
-    const spill = new Spill(join(folder.path, "rows"), widthFor(keying.identity));
-    const files: Overview[] = [];
-    let current: string | undefined;
-    const input = await readBatches(sources, withThreads(settings, threads), (batch, file) => {
-      if (batch.length === 0) return;
-      const part = file === current ? files.length - 1 : files.length;
-      current = file;
-      spill.add(keyer.key(batch, part, files[part]?.run.rows ?? 0), wants);
-      files[part] = joinOverviews(files[part], overviewOf(batch));
-    });
-    const placings = job.placings ?? placeFiles(files.map(({ run }) => run));
-    const budget = job.reducerBytes ?? (memory - FIXED_BYTES - THREAD_BYTES * (threads - 1)) / HEADROOM;
-    await spill.reduce(
-      () => new ObjectReducer(keying.identity, placings),
-      budget,
-      visit,
-      (share) => task.update(share),
-    );
-    return { input, overview: files.reduce(joinOverviews) };
+    await team.askEach(team.size, "startReducing", () => order);
+    const theirs: Promise<unknown>[] = [];
+    for (const [done, path] of paths.entries()) {
+      const other = team.others.find(({ waiting }) => waiting.length < FILES_PER_THREAD);
+      if (other) theirs.push(other.ask("reduce", path));
+      else await team.own.reduce(path);
+      // It is awaited below, unless this thread fails first.
+      theirs.at(-1)?.catch(() => undefined);
+      task.update(done / paths.length);
+      await setImmediate();
+    }
+    await Promise.all(theirs);
+    return joinTotals(await team.askEach(team.size, "finishReducing", () => undefined), order.questions);
   } finally {
     task.finish();
+  }
+}
+
+async function spillAndReduce(job: DiskJob, team: Team, folder: string): Promise<Summed> {
+  const { sources, settings, questions, windows } = job;
+  const spill = new Spill(join(folder, "rows"));
+  const siteOf = siteNamer(sources, settings);
+  const files: Overview[] = [];
+  let current: string | undefined;
+  function take({ batch, file, mapped }: Delivery): void {
+    const { segment, overview } = mapped.records as Required<Mapped>["records"];
+    const part = file === current ? files.length - 1 : files.length;
+    current = file;
+    spill.add(segment, part, files[part]?.run.rows ?? 0);
+    files[part] = joinOverviews(files[part], overview);
+    job.watch?.(batch);
+  }
+  const input = await readBatches(sources, withThreads(settings, team.most), {
+    team,
+    take,
+    orderFor: (file) => ({ questions, site: siteOf(file) }),
+  });
+
+  const overview = files.reduce(joinOverviews);
+  const placings = job.placings ?? placeFiles(files.map(({ run }) => run));
+  const { tableBytes, mostGroupWindows } = diskBudget(job.memory, team.size);
+  const order = { questions, overview, placings, windows, tableBytes: job.tableBytes ?? tableBytes, mostGroupWindows };
+  return { input, overview, questions, totals: await reduceFiles(team, spill.finish(), order) };
+}
+
+export async function sumOnDisk(job: DiskJob): Promise<Summed> {
+  const { threads } = diskBudget(job.memory, job.settings.threads);
+  const folder = scratchFolder();
+  try {
+    return await withTeam(threads, (team) => spillAndReduce(job, team, folder.path));
+  } finally {
     folder.remove();
   }
 }

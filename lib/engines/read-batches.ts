@@ -1,4 +1,5 @@
 import { Readable } from "node:stream";
+import { Arena } from "../base/arena.js";
 import { startTask } from "../base/progress.js";
 import { counted } from "../base/text.js";
 import { Accountant, summariseBlock, summariseLog } from "../reading/account/accountant.js";
@@ -12,27 +13,56 @@ import { explain, unpack, type Content } from "../reading/unpack/unpack.js";
 import type { InputAccount } from "../trace/account.js";
 import type { Batch } from "../trace/batch.js";
 import { BlockFilter, shortNames } from "./block-filter.js";
+import { BATCH_ROOM, mapBatch, type MapOrder, type Mapped } from "./core/map.js";
+import { withTeam, type Team } from "./core/team.js";
 import { ParserPool } from "./parser-pool.js";
 
 function filterFor(sources: readonly Source[], { where, tz, sitePerFile }: ReadSettings): BlockFilter {
   return new BlockFilter(where, tz, sitePerFile ? shortNames(sources.map(({ name }) => name)) : undefined);
 }
 
-/** Hands every request of the sources to `take`, in file order. A batch is valid only during the call. The account is left open. */
+/** A batch, which is valid only during the call that it is handed to, and where it comes from. */
+export interface Delivery {
+  batch: Batch;
+  file: string;
+  /** How much of the input has been read; NaN for a pipe. */
+  shareRead: number;
+  /** What the `order` made of it. */
+  mapped: Mapped;
+}
+
+export interface Reading {
+  take(delivery: Delivery): void | Promise<void>;
+  /** What to make of the batches of each file. */
+  orderFor?(file: string): MapOrder;
+  /** Leaves out more of each batch, with no entry in the account. */
+  narrow?(batch: Batch): Batch;
+  /** Default: threads of its own. */
+  team?: Team;
+  bytesBeforeThreads?: number;
+}
+
+/** Hands over every request of the sources, in file order. The account is left open. */
 export async function readOpenBatches(
   sources: readonly Source[],
   settings: ReadSettings,
-  take: (batch: Batch, file: string, shareRead: number) => void | Promise<void>,
-  bytesBeforeThreads?: number,
+  reading: Reading,
   filter = filterFor(sources, settings),
 ): Promise<InputAccount> {
+  const { take, orderFor, narrow, team, bytesBeforeThreads } = reading;
+  if (!team) return withTeam(settings.threads, (own) => readOpenBatches(sources, settings, { ...reading, team: own }, filter));
   const accountant = new Accountant(settings.strict);
   const { account } = accountant;
   const captures = new Captures();
   const task = startTask("Reading");
   const totalBytes = sources.reduce((sum, { size }) => sum + size, 0);
-  const pool = new ParserPool(settings, totalBytes, bytesBeforeThreads);
+  const pool = new ParserPool(team, settings, totalBytes, bytesBeforeThreads);
   let bytesRead = 0;
+  // What leaves rows out remembers earlier blocks, so it works on this thread, and the map step must wait for it.
+  const mapsHere = settings.where.length > 0 || narrow !== undefined;
+  let ownMemory: ArrayBuffer | undefined;
+  const mapHere = (batch: Batch, order: MapOrder): Mapped =>
+    mapBatch(batch, order, new Arena((ownMemory ??= new ArrayBuffer(BATCH_ROOM * settings.blockBytes))));
 
   async function readContent(content: Content, log: OpenLog): Promise<void> {
     const { name } = content;
@@ -40,11 +70,14 @@ export async function readOpenBatches(
     accountant.startFile(name, summariseLog(log));
     try {
       if (log.plan && log.parts) {
-        for await (const block of pool.parse(log.parts)) {
+        const order = orderFor?.(name) ?? {};
+        for await (const block of pool.parse(log.parts, mapsHere ? undefined : order)) {
           const parsed = filter.apply(block, name);
           accountant.addBlock(summariseBlock(parsed, account.requests - before));
-          await take(parsed.batch, name, bytesRead / totalBytes);
-          task.update(bytesRead / totalBytes, counted(account.requests, "request"));
+          const batch = narrow?.(parsed.batch) ?? parsed.batch;
+          const shareRead = bytesRead / totalBytes;
+          if (batch.length > 0) await take({ batch, file: name, shareRead, mapped: block.mapped ?? mapHere(batch, order) });
+          task.update(shareRead, counted(account.requests, "request"));
         }
       }
       accountant.endFile(content.damage, log.lateWarnings);
@@ -75,15 +108,17 @@ export async function readOpenBatches(
     }
   } finally {
     task.finish();
-    await pool.close();
   }
   captures.report(account);
   return accountant.finish();
 }
 
 /** The same for a whole input, which must have requests. */
-export async function readBatches(...args: Parameters<typeof readOpenBatches>): Promise<InputAccount> {
-  const [sources, settings, take, bytesBeforeThreads] = args;
+export async function readBatches(
+  sources: readonly Source[],
+  settings: ReadSettings,
+  reading: Reading,
+): Promise<InputAccount> {
   const filter = filterFor(sources, settings);
-  return closeAccount(filter.report(await readOpenBatches(sources, settings, take, bytesBeforeThreads, filter)));
+  return closeAccount(filter.report(await readOpenBatches(sources, settings, reading, filter)));
 }

@@ -1,16 +1,12 @@
 import { parseShare } from "../base/units.js";
 import { settingsFrom, type ReadOptions } from "../reading/options.js";
 import { findSources } from "../reading/source/sources.js";
-import { TraceBuilder } from "../trace/builder.js";
 import { collapseRepeats } from "../trace/collapse.js";
-import { sharedPathWarnings } from "../trace/shared-paths.js";
+import { sharedPathWarning, sharedPathsIn } from "../trace/shared-paths.js";
 import { parseDuration } from "../trace/time.js";
 import { UNKNOWN_TOTAL, type Trace } from "../trace/trace.js";
-import { shortNames } from "./block-filter.js";
+import { holdTrace } from "./hold-trace.js";
 import { checkRoom, machineMemory, parseMemory } from "./memory.js";
-import { readBatches } from "./read-batches.js";
-
-const MOST_EXPECTED = 1 << 28;
 
 /**
  * Reads logs into one trace, merged by time. Inputs are files, folders, glob patterns, or `-` for
@@ -27,20 +23,8 @@ export async function readTrace(inputs: string | readonly string[], options: Rea
   const settings = settingsFrom(needsClients ? { ...options, labels: [...labels, "client"] } : options);
   const limit = parseMemory(options.memory ?? machineMemory());
   const { sources, warnings } = await findSources([inputs].flat());
-  const storedBytes = sources.reduce((sum, { size }) => sum + size, 0);
-  const builder = new TraceBuilder();
-  const siteOf = shortNames(sources.map(({ name }) => name));
-  const input = await readBatches(sources, settings, (batch, file, shareRead) => {
-    const likely = Math.max(
-      (builder.length + batch.length) / shareRead,
-      (batch.length * storedBytes) / settings.blockBytes,
-    );
-    builder.expected = Number.isFinite(likely) ? Math.min(1.2 * likely, MOST_EXPECTED) : 0;
-    builder.add(batch, file, options.sitePerFile ? (siteOf.get(file) ?? file) : undefined);
-    checkRoom(builder.holding, shareRead, limit);
-  });
-  const trace = builder.finish(input);
-  trace.input.warnings.push(...warnings, ...(settings.includeHost ? [] : sharedPathWarnings(trace)));
+  const trace = await holdTrace(sources, settings, { check: (holding, share) => checkRoom(holding, share, limit) });
+  trace.input.warnings.push(...warnings, ...(settings.includeHost ? [] : sharedPathWarning(sharedPathsIn(trace))));
   if (options.rangeParam !== undefined && !trace.totalSize?.includes(UNKNOWN_TOTAL))
     trace.input.warnings.push(`No URL has a range in ${options.rangeParam}, so --range-param changed nothing.`);
   if (sampled < 1) trace.input.sampled = sampled;

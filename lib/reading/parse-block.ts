@@ -75,6 +75,7 @@ export function parseBlock(filePlan: Plan, block: Buffer, arena = new Arena(), t
       at = shortcut(at);
       tally.noteTimes(first, line);
       line += batch.length - first;
+      if (at === block.length) break;
     }
     if (block[at] === LF) {
       tally.add(BLANK, 1);

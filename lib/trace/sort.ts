@@ -1,3 +1,5 @@
+import { withRoom, type Column } from "../base/arrays.js";
+
 export function isSorted(time: Float64Array): boolean {
   for (let row = 1; row < time.length; row++) if (time[row] < time[row - 1]) return false;
   return true;
@@ -39,4 +41,34 @@ export function orderByTime(time: Float64Array, start?: Uint32Array): Uint32Arra
     }
   }
   return order;
+}
+
+/** Pairs of a first and an end row, between which rows change places only among themselves. All others stay. */
+function stretchesMoved(order: Uint32Array): { edges: Uint32Array; longest: number } {
+  let edges: Uint32Array = new Uint32Array(0);
+  let [count, longest] = [0, 0];
+  for (let row = 0; row < order.length; row++) {
+    if (order[row] === row) continue;
+    const first = row;
+    for (let last = order[row]; row < last;) last = Math.max(last, order[++row]);
+    edges = withRoom(edges, count + 2);
+    edges[count++] = first;
+    edges[count++] = row + 1;
+    longest = Math.max(longest, row + 1 - first);
+  }
+  return { edges: edges.subarray(0, count), longest };
+}
+
+/** Puts the rows of each column in `order`, in place. A log is nearly in order, so little is moved or held twice. */
+export function rearrange(columns: readonly Column[], order: Uint32Array): void {
+  const { edges, longest } = stretchesMoved(order);
+  const spare = new Float64Array(longest);
+  for (const column of columns) {
+    for (let edge = 0; edge < edges.length; edge += 2) {
+      const first = edges[edge];
+      const end = edges[edge + 1];
+      for (let row = first; row < end; row++) spare[row - first] = column[order[row]];
+      for (let row = first; row < end; row++) column[row] = spare[row - first];
+    }
+  }
 }

@@ -7,7 +7,8 @@ import type { Result } from "../trace/account.js";
 import { checkedBy, groupKeyOf, type By, type GroupKey } from "../trace/labels/labels.js";
 import { requireColumn, type Trace } from "../trace/trace.js";
 import { namedWindows, type NamedWindows } from "../trace/windows.js";
-import { achievedBy, type Achieved } from "./achieved.js";
+import { REPEATED_MISSES, achievedBy, type Achieved } from "./achieved.js";
+import { countWindows } from "./count-windows.js";
 import { warningsFor } from "./warnings.js";
 import { groupingBy, groupingWarnings, type Grouping } from "./groups.js";
 import { IDENTITIES, type Identity } from "./identity.js";
@@ -16,11 +17,8 @@ import { savingsIntervals, type SavingsIntervals } from "./sampling/savings-inte
 import { UNIT_CHOICES, type UnitChoice } from "./sampling/units.js";
 import { describeEstimate, estimateUnsampled, type UnsampledEstimate } from "./sampled.js";
 import { SavingsRanking, type TopObject } from "./top-objects.js";
-import { WindowTally, summarise, type Summary, type WindowStats } from "./window-stats.js";
+import { MOST_GROUP_WINDOWS, WindowTally, summarise, type Summary, type WindowStats } from "./window-stats.js";
 
-/** The most windows, over all groups, that a result holds as objects. */
-const MAX_GROUP_WINDOWS = 2_000_000;
-const REPEATED_MISSES = 10;
 
 /** What `cacheability` takes. */
 export interface CacheabilityOptions {
@@ -114,9 +112,9 @@ function tallyGroups(
     .slice(0, limit)
     .map((id) => {
       const windows = tallyWindows(trace, ledger, layout, rows.subarray(starts[id], starts[id + 1]));
-      if ((held += windows.length) > MAX_GROUP_WINDOWS) {
+      if ((held += windows.length) > MOST_GROUP_WINDOWS) {
         throw new InputError(
-          `The groups have more than ${formatCount(MAX_GROUP_WINDOWS)} windows. ` +
+          `The groups have more than ${formatCount(MOST_GROUP_WINDOWS)} windows. ` +
             "Use a longer --window, or keep the largest groups with --groups N.",
         );
       }
@@ -141,9 +139,13 @@ export function cacheability(trace: Trace, options: CacheabilityOptions = {}): C
   if (top > 0) requireColumn(trace, "bytes", "--top");
 
   const layout = namedWindows(trace, window, tz);
-  const ledger = new Ledger(trace, identity);
+  let made: Ledger | undefined;
+  const ledger = (): Ledger => (made ??= new Ledger(trace, identity));
   const ranking = top > 0 ? new SavingsRanking(trace) : undefined;
-  const windows = tallyWindows(trace, ledger, layout, undefined, ranking?.add);
+  const windows =
+    ranking || identity === "ranges"
+      ? tallyWindows(trace, ledger(), layout, undefined, ranking?.add)
+      : countWindows(trace, layout, identity);
   const achieved = achievedBy(trace, layout, top || REPEATED_MISSES);
   const unsampled = trace.input.sampled === undefined ? undefined : estimateUnsampled(trace, { window, identity, tz });
   return {
@@ -158,7 +160,7 @@ export function cacheability(trace: Trace, options: CacheabilityOptions = {}): C
     tz,
     summary: summarise(windows),
     windows,
-    ...(by && { by: groupKeyOf(by), groups: tallyGroups(trace, ledger, layout, groupingBy(trace, by, tz), groups) }),
+    ...(by && { by: groupKeyOf(by), groups: tallyGroups(trace, ledger(), layout, groupingBy(trace, by, tz), groups) }),
     ...(ranking && { topObjects: ranking.top(top) }),
     ...(achieved && { achieved }),
     ...(unit && { intervals: savingsIntervals(trace, identity, layout.rows, unit) }),

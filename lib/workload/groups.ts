@@ -81,6 +81,6 @@ export function groupingBy(trace: Trace, by: By, tz = "UTC"): Grouping {
 }
 
 /** Why the groups may not be all that the log has. */
-export function groupingWarnings({ input }: Trace, by: By | undefined): string[] {
+export function groupingWarnings({ input }: Pick<Trace, "input">, by: By | undefined): string[] {
   return by === "method" ? methodsLeftOut(input) : [];
 }

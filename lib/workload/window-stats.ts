@@ -1,5 +1,8 @@
 import { ratio } from "../base/arrays.js";
 
+/** The most windows, over all groups, that a result holds as objects. */
+export const MOST_GROUP_WINDOWS = 2_000_000;
+
 /** What an infinite cache achieves. Byte fields are null for a trace without sizes, and 0/0 is null. */
 export interface Savings {
   requests: number;

@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { readdirSync } from "node:fs";
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { reduceOnDisk } from "../../lib/engines/on-disk.js";
+import { sumOnDisk } from "../../lib/engines/on-disk.js";
 import { settingsFrom } from "../../lib/reading/options.js";
 import { findSources } from "../../lib/reading/source/sources.js";
 import {
@@ -74,16 +74,15 @@ test("popularity is the same from disk", async () => {
 
 async function inLittleRoom(lines, identity) {
   const { sources } = await findSources([file(`url,bytes,range_start\n${lines.join("")}`)]);
-  const seen = { objects: 0, hits: 0 };
   const job = {
     sources,
     settings: settingsFrom({}),
-    keying: { identity, tz: "UTC" },
+    questions: [{ identity, tz: "UTC" }],
     memory: 1e9,
-    reducerBytes: 30_000,
+    tableBytes: 20_000,
   };
-  await reduceOnDisk(job, (_, __, hits) => Object.assign(seen, { objects: seen.objects + 1, hits: seen.hits + hits }));
-  return seen;
+  const [, objects, hits] = (await sumOnDisk(job)).totals.answers[0].windows[0].counts;
+  return { objects, hits };
 }
 
 test("a file with too many objects is split again, and one object's repeats take no room", async () => {

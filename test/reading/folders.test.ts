@@ -126,10 +126,11 @@ describe("while it is read", () => {
     const path = folder(files);
     const { sources } = await findSources(Object.keys(files).map((name) => join(path, name)));
     let isChanged = false;
-    return readBatches(sources, { ...settingsFrom({ threads: 1, ...options }), blockBytes: 1 << 16 }, () => {
+    const take = () => {
       if (!isChanged) change((name) => join(path, name));
       isChanged = true;
-    });
+    };
+    return readBatches(sources, { ...settingsFrom({ threads: 1, ...options }), blockBytes: 1 << 16 }, { take });
   }
 
   test.each([

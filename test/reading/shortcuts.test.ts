@@ -4,7 +4,7 @@ import { settingsFrom } from "../../lib/reading/options.js";
 import { parseBlock } from "../../lib/reading/parse-block.js";
 import { chooseReading } from "../../lib/reading/choose-reading.js";
 import { sampleOf } from "../../lib/reading/format/sample.js";
-import { readBatches } from "../../lib/engines/read-batches.js";
+import { holdTrace } from "../../lib/engines/hold-trace.js";
 import { findSources } from "../../lib/reading/source/sources.js";
 import { TraceBuilder } from "../../lib/trace/builder.js";
 import { formatNamed } from "../../lib/reading/format/detect.js";
@@ -22,6 +22,12 @@ const LOGS = {
   milliseconds: [
     "url;note;time_ms;method;status;client\r\n",
     lines((i, url) => `${url};;170000000012${i};GET;200;${i % 2 ? "-" : "c"}\r\n`),
+  ],
+  numbers: [
+    "time,id,bytes\n",
+    ["12345678", "1234567890123456", "18446744073709551615", "18446744073709551616", "4611686018427387904", "012345678"]
+      .map((id, i) => `170000000${i},${id},1\n`)
+      .join(""),
   ],
   dates: ["size\turl\ttime\n", lines((i, url) => `${i}\t${url}\t2023-11-14T22:13:2${i}Z\n`)],
   common: [
@@ -56,7 +62,7 @@ test.each(Object.entries(LOGS))(
       const { batch, ...rest } = parseBlock(plan, Buffer.from(`${text}\n`), undefined, takesShortcuts);
       const builder = new TraceBuilder();
       builder.add(batch);
-      return { ...rest, rows: rowsOf(builder.finish()) };
+      return { ...rest, hashes: Object.values(batch.texts).map(({ keys }) => [...keys.subarray(0, 3 * batch.length)]), rows: rowsOf(builder.finish()) };
     };
     fc.assert(
       fc.property(changes, (edits) => {
@@ -79,13 +85,8 @@ test.each([1, 2, 3])("a file read in place on %i threads equals the same as a st
   );
   const content = `time,url,bytes\n${rows.join("")}1700009000,/${"long".repeat(999)},1\n${rows.slice(-99).join("")}`;
   const [source] = (await findSources([file(content)])).sources;
-  const builder = new TraceBuilder();
-  const input = await readBatches(
-    [{ ...source, name: "log" }],
-    { ...settingsFrom({ threads }), blockBytes: 1000 },
-    (batch) => builder.add(batch, "log"),
-    0,
-  );
+  const settings = { ...settingsFrom({ threads }), blockBytes: 1000 };
+  const trace = await holdTrace([{ ...source, name: "log" }], settings, { bytesBeforeThreads: 0, roundBytes: 20_000 });
   const streamed = await readInPieces(content, 1e6);
-  expect([rowsOf(builder.finish(input)), input]).toEqual([streamed.rows, streamed.input]);
+  expect({ rows: rowsOf(trace), ids: [...trace.object], input: trace.input }).toEqual(streamed);
 });

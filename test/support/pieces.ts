@@ -1,8 +1,7 @@
 import { Readable } from "node:stream";
 import fc from "fast-check";
-import { readBatches } from "../../lib/engines/read-batches.js";
+import { holdTrace } from "../../lib/engines/hold-trace.js";
 import { settingsFrom } from "../../lib/reading/options.js";
-import { TraceBuilder } from "../../lib/trace/builder.js";
 import { rowsOf } from "./files.js";
 
 function inPieces(content, chunkBytes) {
@@ -21,12 +20,10 @@ export async function readInPieces(
   { bytesBeforeThreads = undefined, ...blocks } = {},
   options = {},
 ) {
-  const builder = new TraceBuilder();
   const source = { name: "log", size: content.length, open: () => inPieces(content, chunkBytes) };
   const settings = { ...settingsFrom({ threads: 1, ...options }), ...blocks };
-  const input = await readBatches([source], settings, (batch) => builder.add(batch, "log"), bytesBeforeThreads);
-  const trace = builder.finish(input);
-  return { rows: rowsOf(trace), ids: [...trace.object], input };
+  const trace = await holdTrace([source], settings, { bytesBeforeThreads, roundBytes: 4096 });
+  return { rows: rowsOf(trace), ids: [...trace.object], input: trace.input };
 }
 
 const inserted = fc.oneof(

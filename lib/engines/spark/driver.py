@@ -1,7 +1,7 @@
 """Runs cachescope's stages on Spark. It knows nothing of logs: it moves lines, and pipes them through task.mjs.
 
 It talks to the cachescope process in lines of JSON: the job comes in, the splits' reports go out, the order of
-the rows comes in, and the windows go out.
+the rows comes in, and each task's totals go out.
 """
 
 import itertools
@@ -18,6 +18,7 @@ from pyspark.sql import SparkSession
 from pyspark.sql import functions as F
 
 HEAD_BYTES = 1 << 18
+PARTITIONS = 256
 job = json.loads(sys.stdin.readline())
 
 
@@ -125,12 +126,10 @@ def run(spark):
     tell(files=files, reports=[json.loads(row.line) for row in mapped.where(is_report).collect()])
     order = json.loads(sys.stdin.readline())
 
-    key = F.substring_index("line", "\t", 3)
-    time = F.substring_index(F.substring_index("line", "\t", 4), "\t", -1).cast("double")
-    tasks = max(spark.sparkContext.defaultParallelism, order.pop("requests") // 4_000_000)
-    objects = mapped.where(~is_report).repartition(tasks, key).sortWithinPartitions(key, time)
-    partial = piped(objects, "reduce", order).repartition(1)
-    tell(windows=[json.loads(row.line) for row in piped(partial, "sum", {}).collect()])
+    partition = F.substring_index("line", "\t", 1)
+    tasks = min(PARTITIONS, max(spark.sparkContext.defaultParallelism, order.pop("requests") // 4_000_000))
+    slices = mapped.where(~is_report).repartition(tasks, partition)
+    tell(totals=[json.loads(row.line) for row in piped(slices, "reduce", order).collect()])
 
 
 builder = SparkSession.builder.appName("cachescope")

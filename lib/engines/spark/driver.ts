@@ -13,11 +13,11 @@ import { settingsFrom, type ReadOptions } from "../../reading/options.js";
 import { byName } from "../../reading/source/patterns.js";
 import type { InputAccount } from "../../trace/account.js";
 import { placeFiles, type Placing } from "../../trace/log-order.js";
-import type { CacheabilityResult } from "../../workload/cacheability.js";
+import { joinOverviews, type Overview } from "../core/overview.js";
+import type { Question } from "../core/question.js";
+import type { Summed } from "../core/result.js";
+import { joinTotals, type Totals } from "../core/totals.js";
 import { findPython, type PythonNeeds } from "../python.js";
-import type { Keying } from "../stages/keyed-rows.js";
-import { joinOverviews, resultOf, type Overview } from "../stages/overview.js";
-import type { WindowTotals } from "../stages/window-sums.js";
 import { WILDCARDS, sparkInputs, type SparkInputs } from "./inputs.js";
 import { pathOf, type Order, type SplitReport } from "./protocol.js";
 
@@ -42,7 +42,7 @@ export class SparkError extends Error {
 }
 
 type Message =
-  { files: string[]; reports: SplitReport[] } | { windows: WindowTotals[] } | { error: string; kind: string };
+  { files: string[]; reports: SplitReport[] } | { totals: Totals[] } | { error: string; kind: string };
 
 export function checkJava(): void {
   const java = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, "bin", "java") : "java";
@@ -98,19 +98,19 @@ function review(
 const isOnThisMachine = (master: string): boolean => /^local\b|\/\/(localhost|127\.0\.0\.1):/.test(master);
 
 /** Runs the thesis's two stages on Spark. */
-export async function sparkStats(
+export async function sparkTotals(
   inputs: readonly string[],
   options: ReadOptions,
-  keying: Keying,
+  questions: readonly Question[],
   { master = "local[*]", conf }: SparkOptions,
-): Promise<CacheabilityResult> {
+): Promise<Summed> {
   void settingsFrom(options);
   const folder = scratchFolder();
   try {
     const found = await sparkInputs(inputs, isOnThisMachine(master) ? folder.path : undefined);
     // With nothing for Spark to read, this refuses the input and says what was passed over.
     if (Object.keys(found.local).length + found.urls.length === 0) review([], [], found, false);
-    return await runJob(found, { options, keying }, { master, conf }, folder.path);
+    return await runJob(found, { options, questions }, { master, conf }, folder.path);
   } finally {
     folder.remove();
   }
@@ -118,10 +118,10 @@ export async function sparkStats(
 
 async function runJob(
   found: SparkInputs,
-  { options, keying }: Order,
+  { options, questions }: Order,
   { master, conf }: SparkOptions & { master: string },
   scratch: string,
-): Promise<CacheabilityResult> {
+): Promise<Summed> {
   const python = findPython(SPARK);
   if (!python)
     throw new InputError(
@@ -161,7 +161,7 @@ async function runJob(
       conf: settings,
       node: process.execPath,
       task: packagePath("dist/engines/spark/task.mjs"),
-      order: { options, keying },
+      order: { options, questions },
       local: found.local,
     });
     let reviewed: ReturnType<typeof review> | undefined;
@@ -176,19 +176,14 @@ async function runJob(
       }
       if ("reports" in message) {
         reviewed = review(message.files, message.reports, found, options.strict ?? false);
-        send({ placings: reviewed.placings, requests: reviewed.input.requests });
+        send({ placings: reviewed.placings, overview: reviewed.overview, requests: reviewed.input.requests });
       } else if (reviewed) {
-        const result = resultOf(
-          reviewed.input,
-          reviewed.overview,
-          keying,
-          message.windows.sort(([a], [b]) => a - b),
-        );
-        if (result.summary.requests !== reviewed.input.requests)
-          throw new SparkError(
-            `Spark read ${reviewed.input.requests} requests but summed ${result.summary.requests}. Did a file change meanwhile?`,
-          );
-        return result;
+        const { input, overview } = reviewed;
+        const totals = joinTotals(message.totals, questions);
+        const summed = totals.answers[0].windows.reduce((sum, { counts: [requests] }) => sum + requests, 0);
+        if (summed !== input.requests)
+          throw new SparkError(`Spark read ${input.requests} requests but summed ${summed}. Did a file change meanwhile?`);
+        return { input, overview, questions, totals };
       }
     }
     throw new SparkError(`Spark ended without a result. The end of its log:\n${log}`);

@@ -12,10 +12,10 @@ import { StreamFault, type ByteReader, type Chunks } from "../../reading/source/
 import { cutBlocks } from "../../reading/source/blocks.js";
 import { asLines } from "../../reading/unpack/encoding.js";
 import { explain, type Content } from "../../reading/unpack/unpack.js";
-import { nameAt } from "../../trace/text-column.js";
 import { BlockFilter } from "../block-filter.js";
-import { FIELD, Keyer, widthFor, type KeyedRows } from "../stages/keyed-rows.js";
-import { joinOverviews, overviewOf } from "../stages/overview.js";
+import { BATCH_ROOM, mapBatch } from "../core/map.js";
+import { joinOverviews } from "../core/overview.js";
+import { PARTITIONS, type Segment } from "../core/segment.js";
 import { pathOf, type MapOrder, type SplitReport } from "./protocol.js";
 
 const NOT_LINES =
@@ -34,44 +34,42 @@ async function* asInFile(chunks: Chunks, unended: string | undefined): Chunks {
   yield `\n${held.toString("latin1")}`.endsWith(`\n${unended}\n`) ? held.subarray(0, -1) : held;
 }
 
-function linesOf({ length, names, numbers }: KeyedRows, width: number, part: string): string {
+function linesOf({ words, starts }: Segment, part: string, firstRow: number): string {
+  const bytes = Buffer.from(words.buffer, words.byteOffset, words.byteLength);
   let text = "";
-  for (let row = 0, at = 0; row < length; row++, at += width) {
-    const key = `${numbers[at]}\t${nameAt(names, row).toString("base64")}\t${numbers[at + FIELD.size]}`;
-    const bytes = numbers[at + FIELD.bytes];
-    text +=
-      width > FIELD.start
-        ? `${key}\t${numbers[at + FIELD.time]}\t${bytes}\t${numbers[at + FIELD.start]}\t${part}\t${numbers[at + FIELD.row]}\n`
-        : `${key}\t0\t${bytes}\n`;
+  for (let partition = 0; partition < PARTITIONS; partition++) {
+    const records = bytes.toString("base64", 4 * starts[partition], 4 * starts[partition + 1]);
+    if (records !== "") text += `${partition}\t${part}\t${firstRow}\t${records}\n`;
   }
   return text;
 }
 
-/** Parses one split of one file, and keys its requests. */
+/** Parses one split of one file, and groups its requests by partition. */
 export async function mapSplit(
   order: MapOrder,
   input: ByteReader,
   write: (text: string) => Promise<void>,
 ): Promise<void> {
-  const { file, start, part, keying } = order;
+  const { file, start, part, questions } = order;
   const settings = settingsFrom(order.options);
   const filter = new BlockFilter(settings.where, settings.tz);
-  const keyer = new Keyer(keying);
   const report: SplitReport = { file, start, part, blocks: [], needsContext: false };
-  const memory = new ArrayBuffer(3 * settings.blockBytes);
+  const memory = new ArrayBuffer(BATCH_ROOM * settings.blockBytes);
   const { name, company, unendedLine } = order.local[pathOf(file)] ?? { name: pathOf(file), company: "found" };
 
   async function take(log: OpenLog): Promise<void> {
     if (log.unit || log.isSideLog) throw new StreamFault(NOT_LINES);
     report.log = summariseLog(log);
     for await (const { plan, block } of (log.plan && log.parts) || []) {
-      const parsed = filter.apply(parseBlock(plan, block, new Arena(memory)), name);
+      const arena = new Arena(memory);
+      const parsed = filter.apply(parseBlock(plan, block, arena), name);
       const before = report.overview?.run.rows ?? 0;
       report.blocks.push(summariseBlock(parsed, before));
       report.needsContext ||= plan !== log.plan || parsed.reasons.some(({ reason }) => SPANNING.includes(reason));
-      if (parsed.batch.length === 0) continue;
-      report.overview = joinOverviews(report.overview, overviewOf(parsed.batch));
-      await write(linesOf(keyer.key(parsed.batch, 0, before), widthFor(keying.identity), part));
+      const { records } = mapBatch(parsed.batch, { questions }, arena);
+      if (!records) continue;
+      report.overview = joinOverviews(report.overview, records.overview);
+      await write(linesOf(records.segment, part, before));
     }
     report.lateWarnings = log.lateWarnings;
   }

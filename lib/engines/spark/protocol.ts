@@ -2,8 +2,8 @@ import type { BlockSummary, LogSummary } from "../../reading/account/accountant.
 import type { ReadOptions } from "../../reading/options.js";
 import type { Source } from "../../reading/source/sources.js";
 import type { Placing } from "../../trace/log-order.js";
-import type { Keying } from "../stages/keyed-rows.js";
-import type { Overview } from "../stages/overview.js";
+import type { Overview } from "../core/overview.js";
+import type { Question } from "../core/question.js";
 
 /** A file on this machine, as the user knows it. */
 export interface LocalFile extends Pick<Source, "name" | "company"> {
@@ -14,7 +14,7 @@ export interface LocalFile extends Pick<Source, "name" | "company"> {
 /** The first line that every stage reads. */
 export interface Order {
   options: ReadOptions;
-  keying: Keying;
+  questions: readonly Question[];
 }
 
 /** A split that does not start its file is preceded by `headBytes` of the file's own start. */
@@ -27,11 +27,13 @@ export interface MapOrder extends Order {
   headBytes: number;
 }
 
-export interface ReduceOrder extends Order {
+export interface SparkReduceOrder extends Order {
+  overview: Overview;
+  /** By the name of each split. */
   placings: Record<string, Placing>;
 }
 
-/** The last line of a map task. All its others are rows: window, name, size, time, bytes, start, part and row. */
+/** The last line of a map task. All its others are slices: partition, split, first row, and the records in base 64. */
 export interface SplitReport extends Pick<MapOrder, "file" | "start" | "part"> {
   log?: LogSummary;
   blocks: BlockSummary[];

@@ -1,16 +1,21 @@
 // The program that Spark's tasks pipe their lines through. The build bundles it into one file.
 import { once } from "node:events";
+import { join } from "node:path";
 import { LF } from "../../base/ascii.js";
+import { scratchFolder } from "../../base/scratch.js";
 import { cutBlocks } from "../../reading/source/blocks.js";
 import { ByteReader } from "../../reading/source/chunks.js";
-import { TextWriter } from "../../trace/text-column.js";
-import { FIELD, widthFor, type KeyedRows } from "../stages/keyed-rows.js";
-import { ObjectReducer } from "../stages/object-reducer.js";
-import { WindowSums } from "../stages/window-sums.js";
+import { MOST_GROUP_WINDOWS } from "../../workload/window-stats.js";
+import { sliceHead } from "../core/records.js";
+import { Reducer } from "../core/reducer.js";
+import { Spill } from "../core/spill.js";
+import type { Totals } from "../core/totals.js";
 import { mapSplit } from "./map.js";
-import type { ReduceOrder } from "./protocol.js";
+import type { SparkReduceOrder } from "./protocol.js";
 
 const BLOCK_BYTES = 1 << 18;
+/** A partition whose tables would take more is split again on the worker's disk. */
+const TABLE_BYTES = 200e6;
 
 async function write(text: string): Promise<void> {
   if (!process.stdout.write(text)) await once(process.stdout, "drain");
@@ -22,40 +27,26 @@ async function* blocksOfLines(input: ByteReader): AsyncGenerator<string[]> {
     yield block.toString("latin1", 0, block.length - 1).split("\n");
 }
 
-function rowsOf(lines: readonly string[], width: number, parts: ReadonlyMap<string, number>): KeyedRows {
-  const names = new TextWriter(lines.length);
-  const numbers = new Float64Array(width * lines.length);
-  lines.forEach((line, row) => {
-    const [window, name, size, time, bytes, start, part, place] = line.split("\t");
-    names.append(Buffer.from(name, "latin1"));
-    names.endValue();
-    numbers.set([Number(window), Number(size), Number(bytes)], width * row);
-    if (width > FIELD.start)
-      numbers.set([Number(start), Number(time), parts.get(part) as number, Number(place)], width * row + FIELD.start);
-  });
-  return { length: lines.length, names: names.finish(), numbers };
-}
-
-/** The lines come sorted by key, so all objects but the last of a block are complete. */
-async function reduce(
-  { keying: { identity }, placings }: ReduceOrder,
-  input: ByteReader,
-  sums: WindowSums,
-): Promise<void> {
+/** Puts the slices that Spark brings to this task on its disk, and reduces them as a local run does. */
+async function reduce({ questions, overview, placings }: SparkReduceOrder, input: ByteReader): Promise<Totals> {
   const parts = new Map(Object.keys(placings).map((part, index) => [part, index]));
-  const places = Object.values(placings);
-  let reducer = new ObjectReducer(identity, places);
-  for await (const lines of blocksOfLines(input)) {
-    const lastKey = `${lines[lines.length - 1].split("\t", 3).join("\t")}\t`;
-    const cut = lines.findLastIndex((line) => !line.startsWith(lastKey)) + 1;
-    if (cut > 0) {
-      reducer.add(rowsOf(lines.slice(0, cut), widthFor(identity), parts));
-      reducer.finish(sums.addObject);
-      reducer = new ObjectReducer(identity, places);
+  const limits = { tableBytes: TABLE_BYTES, mostGroupWindows: MOST_GROUP_WINDOWS };
+  const reducer = new Reducer({ questions, overview, placings: Object.values(placings), ...limits });
+  const folder = scratchFolder();
+  try {
+    const spill = new Spill(join(folder.path, "rows"));
+    for await (const lines of blocksOfLines(input)) {
+      for (const [partition, part, firstRow, text] of lines.map((line) => line.split("\t"))) {
+        const records = new Int32Array(new Uint8Array(Buffer.from(text, "base64")).buffer);
+        const head = sliceHead(records.length, parts.get(part) as number, Number(firstRow));
+        spill.addSlice(Number(partition), head, records);
+      }
     }
-    reducer.add(rowsOf(lines.slice(cut), widthFor(identity), parts));
+    for (const path of spill.finish()) await reducer.reduce(path);
+    return reducer.totals();
+  } finally {
+    folder.remove();
   }
-  reducer.finish(sums.addObject);
 }
 
 async function main(stage: string): Promise<void> {
@@ -65,15 +56,7 @@ async function main(stage: string): Promise<void> {
     if (head.length < length) throw new Error("The stage got no order.");
   const order = JSON.parse((await input.take((await input.peek(length)).indexOf(LF) + 1)).toString());
   if (stage === "map") return mapSplit(order, input, write);
-  const sums = new WindowSums();
-  if (stage === "reduce") await reduce(order, input, sums);
-  else for await (const lines of blocksOfLines(input)) for (const line of lines) sums.addRow(JSON.parse(line));
-  await write(
-    sums
-      .rows()
-      .map((row) => `${JSON.stringify(row)}\n`)
-      .join(""),
-  );
+  await write(`${JSON.stringify(await reduce(order, input))}\n`);
 }
 
 await main(process.argv[2]);

@@ -1,4 +1,4 @@
-import { Dictionary } from "../../trace/dictionary.js";
+import { TraceNames } from "../../trace/trace-names.js";
 import { splitObjectName, type Trace } from "../../trace/trace.js";
 import { LOCAL } from "./group.js";
 
@@ -13,8 +13,8 @@ export function icpBytes({ object, names, flags }: Trace, served: Uint8Array, fi
   for (let row = first; row < object.length; row++) if (served[row] !== LOCAL) misses[object[row]]++;
   const urls = names.object;
   const urlBytes = (id: number): number =>
-    urls instanceof Dictionary && !flags
-      ? urls.byteLength(id)
+    urls instanceof TraceNames && !flags
+      ? urls.bytesOf(id).length
       : Buffer.byteLength(splitObjectName(urls.get(id)).object);
   return (
     peers *

@@ -12,7 +12,7 @@ import { isPosition, type ColumnChoices } from "../../fields/roles.js";
 import { SHAPES, mentionsRequest } from "../../fields/shapes.js";
 import type { Format, Sample } from "../format.js";
 import { fieldText, lineText, sampleColumns } from "../sample.js";
-import { delimitedShortcut } from "../splitters/delimited-shortcut.js";
+import { delimitedShortcut } from "../splitters/shortcuts.js";
 import { DelimitedSplitter } from "../splitters/delimited-splitter.js";
 
 const PIPE = 124;

@@ -17,7 +17,7 @@ import { SHAPES, holds } from "../../fields/shapes.js";
 import { splitRequestLine } from "../../fields/values/request-line.js";
 import type { Format, Sample } from "../format.js";
 import { fieldText, lineText, mapRecords } from "../sample.js";
-import { clfShortcut } from "../splitters/clf-shortcut.js";
+import { clfShortcut } from "../splitters/shortcuts.js";
 import { VerdictFinder } from "../splitters/verdict-finder.js";
 import { Words, isEscaped } from "../splitters/words.js";
 

@@ -1,0 +1,68 @@
+import type { Batch } from "../../trace/batch.js";
+import { joinRuns, runOf, type TimeRun } from "../../trace/log-order.js";
+import { commonest, type StatusCount } from "../../workload/achieved.js";
+import { isHit } from "../../workload/cache-status.js";
+import { addRangeFaults, countRangeFaults, type RangeFaults } from "../../workload/warnings.js";
+
+/** A result lists 20 of a cache's words. Only a column that is no verdict has more than this, and its rarest are dropped. */
+const MOST_STATUSES = 1000;
+
+/** What is kept of some requests that are not held. Plain data, so that it can be sent or stored. */
+export interface Overview {
+  /** Without times, all are 0. */
+  run: TimeRun;
+  rangeFaults: RangeFaults;
+  hasTimes: boolean;
+  hasSizes: boolean;
+  /** Whether some request is called a hit or a miss, and whether some has the label by which they are grouped. */
+  hasVerdicts: boolean;
+  hasGroups: boolean;
+  statuses: StatusCount[];
+  /** The hashes of up to two hosts. */
+  hosts: number[];
+}
+
+function firstTwo(hosts: Iterable<number>): number[] {
+  const found: number[] = [];
+  for (const host of hosts) if (host !== 0 && host !== found[0] && found.push(host) === 2) break;
+  return found;
+}
+
+/** Of a batch that is not empty. */
+export function overviewOf(
+  { length, numbers }: Batch,
+  { statuses, hosts, hasGroups }: { statuses: StatusCount[]; hosts?: Uint32Array; hasGroups: boolean },
+): Overview {
+  return {
+    run: numbers.time ? runOf(numbers.time) : { ...runOf([0]), rows: length },
+    rangeFaults: countRangeFaults(numbers),
+    hasTimes: numbers.time !== undefined,
+    hasSizes: numbers.bytes !== undefined,
+    hasVerdicts: statuses.some(({ status }) => isHit(status) !== undefined),
+    hasGroups,
+    statuses: commonest(statuses, MOST_STATUSES),
+    hosts: firstTwo(hosts ?? []),
+  };
+}
+
+function addStatuses(all: readonly StatusCount[]): StatusCount[] {
+  const sums = new Map<string, StatusCount>();
+  for (const { status, requests, bytes } of all) {
+    const before = sums.get(status) ?? { requests: 0, bytes: 0 };
+    sums.set(status, { status, requests: before.requests + requests, bytes: before.bytes + bytes });
+  }
+  return commonest([...sums.values()], MOST_STATUSES);
+}
+
+export function joinOverviews(before: Overview | undefined, after: Overview): Overview {
+  if (!before) return after;
+  return {
+    ...after,
+    run: joinRuns(before.run, after.run),
+    rangeFaults: addRangeFaults(before.rangeFaults, after.rangeFaults),
+    hasVerdicts: before.hasVerdicts || after.hasVerdicts,
+    hasGroups: before.hasGroups || after.hasGroups,
+    statuses: addStatuses([...before.statuses, ...after.statuses]),
+    hosts: firstTwo([...before.hosts, ...after.hosts]),
+  };
+}

@@ -1,0 +1,104 @@
+// Drives the WebAssembly that reads plain lines, whose source is in lib/wasm. Each thread has one instance.
+import { readFileSync } from "node:fs";
+import { copyInto } from "../../../base/arrays.js";
+import { packagePath } from "../../../base/package.js";
+import type { BatchWriter } from "../../../trace/batch.js";
+import type { Plan } from "../../fields/layout.js";
+import { END_OF_TIME, timeReader, type TimeReader } from "../../fields/values/time-style.js";
+import type { Shortcut } from "../format.js";
+import { VerdictFinder } from "./verdict-finder.js";
+
+const PAGE_BYTES = 1 << 16;
+/** Vectors are read past the end of a block. */
+const BYTES_AFTER_BLOCK = 256;
+const KEY_WORDS = 3;
+
+type Constant = "DATA" | "TIMES" | "SIZES" | "STATUSES" | "MOST_ROWS" | "MOST_FIELDS" | "ROW_KINDS" | "ROW_COLUMNS";
+type Routine = "prepare" | "rowCount" | "startText" | "keysAt" | "wordsAt" | "wordCount" | "scanRows" | "scanLogLines";
+type Exports = Record<Constant, { value: number }> &
+  Record<Routine, (...values: number[]) => number> & { memory: WebAssembly.Memory };
+
+/** Takes up to `room` plain lines from `at` on, and returns where it stopped. */
+type Scan = (at: number, room: number) => number;
+
+/** A bundle that must run alone, as Spark's does, has the compiled module in it under this name, in base 64. */
+declare const BUNDLED_SCANNERS: string | undefined;
+
+function compiled(): BufferSource {
+  if (typeof BUNDLED_SCANNERS === "string") return Buffer.from(BUNDLED_SCANNERS, "base64");
+  return readFileSync(packagePath("dist/wasm/scanners.wasm"));
+}
+
+export class Scanner {
+  readonly exports: Exports;
+  private block: Buffer = Buffer.alloc(0);
+  private readTime?: TimeReader;
+  private readonly finder = new VerdictFinder();
+
+  constructor(code: BufferSource) {
+    const host = {
+      readTime: (start: number, end: number) => (this.readTime as TimeReader)(this.block, start, end),
+      findVerdict: (start: number, end: number) => this.finder.find(this.block, start, end),
+      verdictStart: () => this.finder.start,
+      verdictEnd: () => this.finder.end,
+    };
+    this.exports = new WebAssembly.Instance(new WebAssembly.Module(code), { host }).exports as unknown as Exports;
+  }
+
+  /** Takes a copy of a block, and returns a shortcut that adds to `batch` whatever `scan` reads of it. */
+  shortcut({ time, selection }: Plan, batch: BatchWriter, block: Buffer, scan: Scan): Shortcut {
+    const { memory, DATA, MOST_ROWS, prepare, rowCount, startText } = this.exports;
+    const lacking = DATA.value + block.length + BYTES_AFTER_BLOCK - memory.buffer.byteLength;
+    if (lacking > 0) memory.grow(Math.ceil(lacking / PAGE_BYTES));
+    this.write(DATA.value, block);
+    [this.block, this.readTime] = [block, time && timeReader(time)];
+    prepare(Math.max(0, selection.from), Math.min(END_OF_TIME, selection.to));
+
+    const writers = [batch.object, ...batch.labels.map(({ writer }) => writer)];
+    const mostRows = MOST_ROWS.value;
+    const copyOut = this.copier(batch);
+    return (from) => {
+      for (let at = from; ;) {
+        for (let column = 0; column < writers.length; column++) startText(column, writers[column].wordCount);
+        const room = Math.min(mostRows, batch.capacity - batch.length);
+        at = scan(at, room);
+        if (rowCount() === 0) return at;
+        copyOut(rowCount());
+      }
+    };
+  }
+
+  write(at: number, bytes: Uint8Array): void {
+    copyInto<Uint8Array>(new Uint8Array(this.exports.memory.buffer), at, bytes);
+  }
+
+  private copier(batch: BatchWriter): (rows: number) => void {
+    const { memory, TIMES, SIZES, STATUSES, keysAt, wordsAt, wordCount } = this.exports;
+    const [{ buffer }, times, sizes, statuses] = [memory, TIMES.value, SIZES.value, STATUSES.value];
+    const writers = [batch.object, ...batch.labels.map(({ writer }) => writer)];
+    return (rows) => {
+      const { time, bytes, status } = batch.numbers;
+      if (time) copyInto(time, batch.length, new Float64Array(buffer, times, rows));
+      if (bytes) copyInto(bytes, batch.length, new Float64Array(buffer, sizes, rows));
+      if (status) copyInto(status, batch.length, new Uint16Array(buffer, statuses, rows));
+      writers.forEach((writer, column) => {
+        const keys = new Int32Array(buffer, keysAt(column), KEY_WORDS * rows);
+        writer.addAll(keys, new Int32Array(buffer, wordsAt(column), wordCount(column)));
+      });
+      batch.length += rows;
+    };
+  }
+}
+
+let scanner: Scanner | null | undefined;
+
+/** Null where WebAssembly cannot run, as under a tight `ulimit -v`. The general parser then reads every line. */
+export function threadScanner(): Scanner | null {
+  if (scanner !== undefined) return scanner;
+  const code = compiled();
+  try {
+    return (scanner = new Scanner(code));
+  } catch {
+    return (scanner = null);
+  }
+}

@@ -1,0 +1,97 @@
+import { sharedLike } from "../base/arrays.js";
+import { decodeText } from "../base/text.js";
+import { Dictionary, columnOf } from "./dictionary.js";
+import { bytesOf, type StoredNames } from "./name-list.js";
+import { hashAt } from "./text-column.js";
+import type { Names } from "./trace.js";
+
+const NO_IDS = new Uint32Array(0);
+
+/** Which of `2 ** bits` partitions a hash belongs to: its top bits, since tables use the bottom ones. */
+const partitionOf = (hash: number, bits: number): number => (bits === 0 ? 0 : hash >>> (32 - bits));
+
+/** All that a TraceNames is made of. It lies in shared memory. */
+export interface NamesInParts {
+  /** One list, or one for each partition that has a name. There are `2 ** bits` partitions. */
+  parts: (StoredNames | undefined)[];
+  bits: number;
+  /** Each id's place: its index in its list, followed by `bits` bits of its partition. */
+  places: Uint32Array;
+}
+
+/** The names of a trace's column. They stay in the partitions in which they were told apart. */
+export class TraceNames implements Names {
+  /** A table for each partition in which a name has been looked for. */
+  private readonly tables: (Dictionary | undefined)[] = [];
+  /** Each place's id, once a name has been looked for. */
+  private ids?: Uint32Array;
+
+  constructor(readonly stored: NamesInParts) {}
+
+  get count(): number {
+    return this.stored.places.length;
+  }
+
+  get(id: number): string {
+    if (!Number.isInteger(id) || id < 0 || id >= this.count) throw new RangeError(`No name has the id ${id}.`);
+    return decodeText(this.bytesOf(id));
+  }
+
+  bytesOf(id: number): Uint8Array {
+    const { parts, bits, places } = this.stored;
+    return bytesOf(parts[places[id] & ((1 << bits) - 1)] as StoredNames, places[id] >>> bits);
+  }
+
+  find(name: string): number | undefined {
+    const { bits } = this.stored;
+    for (const bytes of [Buffer.from(name), Buffer.from(name, "latin1")]) {
+      const partition = partitionOf(hashAt(columnOf(bytes), 0), bits);
+      const index = this.tableOf(partition).find(name);
+      if (index !== undefined) return this.idsByPlace()[index * 2 ** bits + partition];
+    }
+    return undefined;
+  }
+
+  private idsByPlace(): Uint32Array {
+    if (this.ids) return this.ids;
+    const { places } = this.stored;
+    const ids = new Uint32Array(places.reduce((most, place) => Math.max(most, place), 0) + 1);
+    for (let id = 0; id < places.length; id++) ids[places[id]] = id;
+    return (this.ids = ids);
+  }
+
+  private tableOf(partition: number): Dictionary {
+    const known = this.tables[partition];
+    if (known) return known;
+    const [table, part] = [new Dictionary(), this.stored.parts[partition]];
+    for (let index = 0; part && index < part.count; index++) table.intern(bytesOf(part, index));
+    return (this.tables[partition] = table);
+  }
+}
+
+/** The names of a Dictionary, as one part. */
+export function asOnePart({ list }: Dictionary): NamesInParts {
+  const places = sharedLike(NO_IDS, list.count);
+  for (let id = 0; id < list.count; id++) places[id] = id;
+  return { parts: [{ count: list.count, entries: list.entries, pages: list.pages }], bits: 0, places };
+}
+
+/** Gives new ids in order of first appearance in `column`, which has every one and is rewritten. */
+export function renumbered(names: NamesInParts, column: Uint32Array): NamesInParts {
+  const places = sharedLike(NO_IDS, names.places.length);
+  // After sorting a log, most ids stay. Two bits for each say so, and fit the processor's cache where the ids do not.
+  const [IS_SEEN, HAS_MOVED] = [1, 2];
+  const marks = new Int32Array((places.length >>> 4) + 1);
+  const newIds = new Uint32Array(places.length);
+  for (let row = 0, seen = 0; row < column.length; row++) {
+    const old = column[row];
+    const shift = 2 * (old & 15);
+    if (((marks[old >>> 4] >>> shift) & IS_SEEN) === 0) {
+      marks[old >>> 4] |= (old === seen ? IS_SEEN : IS_SEEN | HAS_MOVED) << shift;
+      places[seen] = names.places[old];
+      newIds[old] = seen++;
+    }
+    if (((marks[old >>> 4] >>> shift) & HAS_MOVED) !== 0) column[row] = newIds[old];
+  }
+  return { ...names, places };
+}

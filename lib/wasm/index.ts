@@ -1,0 +1,19 @@
+// This folder is AssemblyScript, which the build compiles to dist/wasm/scanners.wasm. It reads the plain lines of a
+// block 16 bytes at a time. `reading/format/splitters/scanner.ts` drives it.
+export { scanLogLines } from "./log-lines";
+export { ROW_KINDS, ROW_COLUMNS, scanRows } from "./rows";
+export {
+  DATA,
+  MOST_FIELDS,
+  MOST_ROWS,
+  MOST_TEXTS,
+  SIZES,
+  STATUSES,
+  TIMES,
+  keysAt,
+  prepare,
+  rowCount,
+  startText,
+  wordCount,
+  wordsAt,
+} from "./memory";
