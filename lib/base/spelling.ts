@@ -5,13 +5,15 @@ const RENAMED: Record<string, string> = { model: "models", sites: "count", param
 /** The flags that take pairs, which code gives as an object. */
 const PAIRS = ["columns", "conf", "param"];
 /** The words that are values when they follow a flag. Any other word goes on with the sentence. */
-const WORDS = "all id size ranges object request requests bytes local spark custom dmy mdy ymd".split(" ");
+const WORDS = "all id size ranges object request requests bytes local spark custom dmy mdy ymd skip trim keep".split(
+  " ",
+);
 
 const QUOTED = /"[^"\n]*"/;
 /** A command line stays as it is, up to the end of its clause. */
 const COMMAND =
   /\b(?:cachescope|npm|npx|pip|zstd|gzip|xz|tcpdump|tshark) (?:[a-z][a-z-]* )?(?:-\w+ )*--.*?(?=[,;]|\.(?: |$)|$)/;
-const VALUE = new RegExp(`[\\w-]+=[^\\s;]*?|\\d[\\w.%]*?|[A-Z]+|${WORDS.join("|")}`);
+const VALUE = new RegExp(`[\\w-]+=[^\\s;]*?|\\d[\\w.%:+-]*?|[A-Z]+|${WORDS.join("|")}`);
 const FLAG = new RegExp(`(?<=^|[\\s(])--([a-z][a-z\\d]*(?:-[a-z\\d]+)*)(?: (${VALUE.source}))?(?=[.,;:)]*(?:\\s|$))`);
 const PARTS = new RegExp([QUOTED, COMMAND, FLAG].map(({ source }) => source).join("|"), "g");
 

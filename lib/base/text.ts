@@ -36,7 +36,7 @@ export function counted(count: number, noun: string, plural = `${noun}s`): strin
 /** A fraction as a percentage with one decimal. Only 0 reads "0.0%" and only 1 reads "100.0%". */
 export function formatPercent(fraction: number | null): string {
   if (fraction === null) return NOT_AVAILABLE;
-  if (fraction < 0) return `-${formatPercent(-fraction).replace("<0.1", "0.0")}`;
+  if (fraction < 0) return fraction > -0.0005 ? ">-0.1%" : `-${formatPercent(-fraction)}`;
   if (fraction > 0 && fraction < 0.0005) return "<0.1%";
   if (fraction < 1 && fraction >= 0.9995) return ">99.9%";
   return `${(100 * fraction).toFixed(1)}%`;

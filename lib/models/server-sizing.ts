@@ -129,7 +129,7 @@ function outOfReach({
   const causes = rules.map(({ cause, share }) => `"${OUTCOME_LABELS[cause]}" (${formatPercent(share)})`).join(", ");
   const why =
     1 - firsts < target || rules.length === 0
-      ? `First requests, which no cache avoids, are ${formatPercent(firsts)} of ${of}.`
+      ? `First requests for storable replies, which no cache avoids, are ${formatPercent(firsts)} of ${of}.`
       : `The rules that cost the most ${of} are: ${causes}.`;
   return `No size gets ${like} to ${describeTarget(target, metric)}. With no limit it reaches ${formatPercent(ratioOf(ceiling, metric))}. ${why}`;
 }

@@ -188,7 +188,7 @@ function sizeIdeal(trace: Trace, options: SizingOptions): SizingResult {
   const warnings = setup.warnings();
   if (!measured) {
     warnings.push(
-      `No ${policy.name} cache reaches ${describeTarget(target, metric)} on this trace. The ceiling, for an infinite cache, is ${formatPercent(ratioOf(ceiling, metric))}.`,
+      `No ${policy.name} cache reaches ${describeTarget(target, metric)} on this trace. An infinite cache reaches ${formatPercent(ratioOf(ceiling, metric))}.`,
     );
   }
   return {

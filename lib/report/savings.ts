@@ -117,7 +117,7 @@ export const savings: Section = {
         {
           title: "Definitions and totals",
           folded: [
-            "The ideal cache has no size limit and may store anything, whatever Cache-Control says, so these are ceilings. " +
+            "The ideal cache has no size limit and may store anything, whatever Cache-Control says. " +
               "Cacheability is the share of requests that repeat an earlier one in their window. " +
               "Byte savings is the share of bytes that need not be fetched again. " +
               "Traffic reduction also counts the first fetch of each repeated object, which no cache avoids; it is the figure that Imbrenda's thesis on cacheability quotes.",

@@ -39,7 +39,7 @@ function straySentence({ strayRequests }: Pick<TimescaleResult, "strayRequests">
 
 function skippedStartsSentence({ gaps, outages }: TimescaleResult): string[] {
   if (outages.length === 0) return [];
-  const which = `the log's ${outages.length === 1 ? "outage" : counted(outages.length, "outage")}`;
+  const which = `the ${outages.length === 1 ? "outage that holds" : `${counted(outages.length, "outage")} that hold`} a whole hour`;
   return gaps === "skip"
     ? [`No window runs across ${which}. If the site was merely idle, run timescale with --gaps keep.`]
     : [`Windows run across ${which}, which distorts these figures if requests were lost.`];

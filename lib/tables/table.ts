@@ -44,7 +44,8 @@ export const column = {
   fixed: (key: string, label: string, digits: number): TableColumn => ({
     key,
     label,
-    format: (value) => value.toFixed(digits),
+    // A tiny loss would read "-0.0".
+    format: (value) => value.toFixed(digits).replace(/^-(?=[0.]+$)/, ""),
   }),
 };
 

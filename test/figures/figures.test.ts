@@ -4,6 +4,7 @@ import { formatBytes, formatPercent } from "../../lib/base/text.js";
 import { thin } from "../../lib/figures/thin.js";
 import * as cs from "../../lib/index.js";
 import { figurePng, figureSvg } from "../../lib/notebook/static-image.js";
+import { column } from "../../lib/tables/table.js";
 
 const trace = cs.synth.access({ days: 9, clients: 5 });
 const days = cs.cacheability(trace, { by: "contentType" });
@@ -95,6 +96,11 @@ test("rounding never shows a share as none or all, nor 1000 of a unit", () => {
     "n/a",
   ]);
   expect([0, 999, 1000, 999_600, 4.34e9].map(formatBytes)).toEqual(["0 B", "999 B", "1.00 kB", "1.00 MB", "4.34 GB"]);
+});
+
+test("a tiny loss is never shown as minus zero", () => {
+  expect([-1e-6, -0.061].map(formatPercent)).toEqual([">-0.1%", "-6.1%"]);
+  expect([-0.004, -0.06, -10].map(column.fixed("cost", "Cost", 1).format)).toEqual(["0.0", "-0.1", "-10.0"]);
 });
 
 test("groups are said to be in order of traffic only if there are sizes", () => {

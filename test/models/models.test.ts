@@ -174,7 +174,7 @@ describe("sizing", () => {
           if (capacity === null)
             return void expect([reaches.includes(true), warnings]).toEqual([
               false,
-              [expect.stringMatching(/The ceiling, for an infinite cache, is/)],
+              [expect.stringMatching(/An infinite cache reaches/)],
             ]);
           expect([reaches[capacity], capacity > 100 ? false : (reaches[capacity - 1] ?? false)]).toEqual([true, false]);
           expect(measured.exact).toBe(policy === "lru");

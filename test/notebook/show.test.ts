@@ -133,6 +133,8 @@ test.each([
   ["Pass --columns time=1,object=NAME.", 'Pass `columns: { time: 1, object: "NAME" }`.'],
   ["Or pass --columns time=.", 'Or pass `columns: { time: "" }`.'],
   ["--from (5) must come before --to (3)", "`from` (5) must come before `to` (3)"],
+  ["Use --from 1995-01-30T19:56:34Z --to 1995-02-10.", 'Use `from: "1995-01-30T19:56:34Z"` `to: "1995-02-10"`.'],
+  ["Run it with --gaps keep.", 'Run it with `gaps: "keep"`.'],
   ["--model is wrong; --size takes one", "`models` is wrong; `size` takes one"],
   ['a--b.log: "GET /x --strict y". Without --strict, no.', 'a--b.log: "GET /x --strict y". Without `strict`, no.'],
   ["pipe it through zstd -dc --long=31, or pass --partial.", "pipe it through zstd -dc --long=31, or pass `partial`."],

@@ -4,7 +4,8 @@ export const OUTCOME_LABELS = {
   stale: "Expired copy, served all the same",
   revalidated: "Expired copy, confirmed by the origin",
   waited: "Waited for another request's fetch",
-  first: "First request",
+  // A reply that may not be stored counts under that reason, even the first time.
+  first: "First request for a storable reply",
   query: "First request with this query",
   vary: "First request for this variant (Vary)",
   expired: "Expired",
