@@ -7,9 +7,12 @@ import { isGetIn } from "../simulate/servers/replay.js";
 import { ServerSetup } from "../simulate/servers/setup.js";
 import { requireColumn, type Trace } from "../trace/trace.js";
 import { groupingBy } from "../workload/groups.js";
+import type { ObjectSample } from "../workload/object-sample/sample.js";
+import { warmupIn } from "../workload/object-sample/scaling.js";
 import { baselineOf, type BaselineOptions } from "./baseline.js";
 import { configOf } from "./config/config.js";
 import { recommend } from "./curves.js";
+import { asEstimate } from "./estimate.js";
 import { Gains, type Prices } from "./gains.js";
 import { groupsOf } from "./groups.js";
 import { Log, Places } from "./log.js";
@@ -57,11 +60,11 @@ function check(trace: Trace, options: AdviseOptions): void {
   if (!canAdvise(trace)) throw new InputError("Advice is about GET requests, and there are none.");
 }
 
-/** Every change that the log shows to be safe. Whether it is worth making is decided later. */
-function propose(log: Log, today: Run, whole: Simulator, tuner: Simulator): Found & { targets: Target[] } {
+/** Every change that the log shows to be safe. Whether it is worth making is decided later. A sample has a `witness` of its own. */
+function propose(log: Log, witness: Log, today: Run, whole: Simulator, tuner: Simulator): Found & { targets: Target[] } {
   if (log.gets.length < LEAST_REQUESTS) return { proposals: [], rejected: [], targets: [] };
-  const lifetimes = proposeLifetimes(log);
-  const found = [proposeForQueries(log), proposeForCookies(log), lifetimes];
+  const lifetimes = proposeLifetimes(witness);
+  const found = [proposeForQueries(witness), proposeForCookies(witness), lifetimes];
   const proposals = [...found.flatMap((some) => some.proposals), ...proposeSwitches(log, today, tuner.sites)];
   whole.reserved = tuner.reserved = proposals.flatMap(({ scope }) =>
     scope ? [{ prefix: scope.prefix, pattern: scope.pattern }] : [],
@@ -86,35 +89,46 @@ function propose(log: Log, today: Run, whole: Simulator, tuner: Simulator): Foun
  * @example advise(dataset("site", { requests: 5000 })).actions.map(({ sentence }) => sentence)
  */
 export function advise(trace: Trace, options: AdviseOptions = {}): AdviceResult {
+  return adviceFrom(trace, options);
+}
+
+/** The same for a log that is known only by a sample of its objects and by its totals. */
+export function adviseOnSample(sample: ObjectSample, options: AdviseOptions): AdviceResult {
+  return adviceFrom(sample.trace, { ...options, warmup: warmupIn(sample, options.warmup) }, sample);
+}
+
+function adviceFrom(trace: Trace, options: AdviseOptions, drawn?: ObjectSample): AdviceResult {
   check(trace, options);
   const task = startTask("Looking for advice");
   try {
-    return search(trace, options, (share) => task.update(share));
+    return search(trace, options, (share) => task.update(share), drawn);
   } finally {
     task.finish();
   }
 }
 
-function search(trace: Trace, options: AdviseOptions, progress: (share: number) => void): AdviceResult {
+function search(trace: Trace, options: AdviseOptions, progress: (share: number) => void, drawn?: ObjectSample): AdviceResult {
   // Today's cache, and how well it matches the log.
   const places = new Places(trace);
-  const { settings, description, isGuessed } = baselineOf(trace, sampleOf(trace, places), options);
+  const share = drawn?.share ?? 1;
+  const { settings, description, isGuessed } = baselineOf(trace, sampleOf({ trace, rate: share }, places), options);
   const { fetchTime, timeIs, headerBytes, assume, warmup } = options;
-  const setup = new ServerSetup(trace, { config: settings, fetchTime, timeIs, headerBytes, assume, warmup });
+  const setup = new ServerSetup(trace, { config: settings, fetchTime, timeIs, headerBytes, assume, warmup }, share);
   // A first replay finds out whether the real cache was already warm.
   if (trace.cacheStatus) setup.replay(settings.zones);
   const log = new Log(trace, places, settings, setup.requests.options);
   const [like, traffic, from] = [settings.like, trafficOptions(options), log.time[setup.first]];
-  const whole = new Simulator({ trace: log.trace, rate: 1 }, like, traffic, from);
-  const sample = sampleOf(log.trace, places);
-  const tuner = sample.rate === 1 ? whole : new Simulator(sample, like, traffic, from);
+  const whole = new Simulator({ trace: log.trace, rate: share }, like, traffic, from);
+  const sample = sampleOf({ trace: log.trace, rate: share }, places);
+  const tuner = sample.rate === share ? whole : new Simulator(sample, like, traffic, from);
   const gains = new Gains(log, whole, options);
   const before = gains.run([]);
   const agreement = setup.run(settings.zones, undefined, undefined, before).agreement ?? null;
   progress(0.2);
 
   // What to change.
-  const { proposals, rejected, targets } = propose(log, before, whole, tuner);
+  const witness = drawn && drawn.witness !== trace ? new Log(drawn.witness, places, settings, log.options) : log;
+  const { proposals, rejected, targets } = propose(log, witness, before, whole, tuner);
   progress(0.4);
   const chosen = gains.choose(proposals, rejected);
   const taken = chosen.map(({ proposal }) => proposal);
@@ -138,8 +152,8 @@ function search(trace: Trace, options: AdviseOptions, progress: (share: number) 
   const main = { like, requests, bytes, today, reachable, ceiling, actions: chosen.map(actionOf) };
   const isBrief = together.moneyPerMonth !== null && log.span < 0.9 * DAY;
   const assumed = setup.assumptions();
-  const sampled = `The log is long, so settings were tried and curves drawn on ${formatPercent(sample.rate)} of its paths, chosen by hash. Misses and gains are from all of it.`;
-  return {
+  const sampled = `The log is long, so settings were tried and curves drawn on ${formatPercent(sample.rate)} of its paths, chosen by hash.${drawn ? "" : " Misses and gains are from all of it."}`;
+  const advice = {
     input: trace.input,
     warnings: [
       ...setup.warnings(),
@@ -158,4 +172,5 @@ function search(trace: Trace, options: AdviseOptions, progress: (share: number) 
     logFormat: assumed.logFormat,
     sampleRate: sample.rate,
   };
+  return drawn ? asEstimate(advice, drawn, { rows, causes, before, after }) : advice;
 }

@@ -177,7 +177,7 @@ export class Gains {
     if ((pricePerGb ?? pricePerMillion) === undefined || seconds === 0) return null;
     const forBytes = ((before.originBytes - after.originBytes) / 1e9) * (pricePerGb ?? 0);
     const forRequests = ((before.originRequests - after.originRequests) / 1e6) * (pricePerMillion ?? 0);
-    return ((forBytes + forRequests) * MONTH) / seconds;
+    return ((forBytes + forRequests) * MONTH) / seconds / this.simulator.rate;
   }
 
   private nameOf(proposals: readonly Proposal[]): string {

@@ -5,6 +5,7 @@
 import type { Outcome } from "../simulate/servers/outcomes.js";
 import type { ServerName } from "../simulate/servers/settings.js";
 import type { Result } from "../trace/account.js";
+import type { SampleNote } from "../workload/object-sample/sample.js";
 
 /** The least and the most. */
 export type Range = [number, number];
@@ -185,6 +186,8 @@ export interface AdviceResult extends Result {
   /** What was assumed in place of fields that the log lacks, and a format that logs them. */
   assumptions: string[];
   logFormat: string | null;
-  /** The share of paths on which settings were searched and the curves drawn; 1 for all. Gains are never sampled. */
+  /** The share of paths on which settings were searched and the curves drawn; 1 for all. Gains are from all, unless there is a `sample`. */
   sampleRate: number;
+  /** Set if all but `requests` and `bytes` is an estimate from a sample of the objects. `advise` itself never samples so. */
+  sample?: SampleNote;
 }

@@ -2,11 +2,11 @@
 import { groupRows } from "../base/arrays.js";
 import { CODE, isHitCode } from "../simulate/servers/outcomes.js";
 import { PROFILES } from "../simulate/servers/profiles/index.js";
-import { replayServer, type Replayed } from "../simulate/servers/replay.js";
+import { replayShare, type Replayed } from "../simulate/servers/replay.js";
 import { kindsOf, loggedIn } from "../simulate/servers/requests/assumptions.js";
 import { Replies } from "../simulate/servers/requests/replies.js";
 import type { TrafficOptions } from "../simulate/servers/requests/requests.js";
-import type { ServerName, ServerSettings, Zone } from "../simulate/servers/settings.js";
+import type { ServerName, ServerSettings } from "../simulate/servers/settings.js";
 import { onlinePolicyOf } from "../simulate/setup.js";
 import { takeRenumbered } from "../trace/renumber.js";
 import type { Trace } from "../trace/trace.js";
@@ -122,17 +122,8 @@ export class Simulator {
 
   private replay(part: Part, settings: ServerSettings): Run {
     const requests = part.requests.under(settings, this.reserved);
-    const zones = settings.zones.map((zone) => this.scaled(zone));
-    const parts = { requests, zones, policy: onlinePolicyOf("lru").make, seed: 1 };
-    const run = replayServer(parts, true) as Run;
-    return { ...run, peakBytes: run.peakBytes / this.rate, peakKeys: run.peakKeys / this.rate };
-  }
-
-  /** A share of the paths gets the same share of the room, and of the manager's time. */
-  private scaled(zone: Zone): Zone {
-    const { size, keysZone, managerSleep } = zone;
-    const shareOf = (limit: number | null): number | null => limit && Math.round(limit * this.rate);
-    return { ...zone, size: shareOf(size), keysZone: shareOf(keysZone), managerSleep: managerSleep / this.rate };
+    const parts = { requests, zones: settings.zones, policy: onlinePolicyOf("lru").make, seed: 1 };
+    return replayShare(parts, this.rate, true) as Run;
   }
 }
 

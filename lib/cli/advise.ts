@@ -1,11 +1,20 @@
 import type { Command } from "commander";
 import type { AdviseOptions } from "../advice/advise.js";
+import type { AdviceResult } from "../advice/result.js";
+import type { SampleNote } from "../workload/object-sample/sample.js";
+import { APPETITES } from "./appetites.js";
 import type { LikeFlags } from "./like.js";
 import { analysisCommand, toNumber, withExample, withReadFlags } from "./options.js";
 import { withServerFlags } from "./server-options.js";
 
+async function warnedOf(advice: AdviceResult): Promise<AdviceResult> {
+  const { estimateWarning } = await import("../workload/object-sample/scaling.js");
+  const warning = estimateWarning(advice.sample as SampleNote, "Its requests and bytes are", "ratios, misses and gains are");
+  return { ...advice, warnings: [warning, ...advice.warnings] };
+}
+
 async function run(files: string[], flags: LikeFlags & AdviseOptions): Promise<void> {
-  const [{ ADVISE_OPTIONS, advise }, { readServerLogs, serverOptionsOf }, { actionTable, adviceText }, { print }] =
+  const [{ ADVISE_OPTIONS, advise, adviseOnSample }, { readServerLog, serverOptionsOf }, { actionTable, adviceText }, { print }] =
     await Promise.all([
       import("../advice/advise.js"),
       import("./like.js"),
@@ -19,7 +28,9 @@ async function run(files: string[], flags: LikeFlags & AdviseOptions): Promise<v
   // A mistyped option is refused before the logs are read. Which server it is may be known only from them.
   const like = options.like ?? (options.keep === undefined ? undefined : "varnish");
   advise(traceFromRows([{ time: 0, object: "/", bytes: 1 }]), { ...options, like, warmup: undefined });
-  const result = advise(await readServerLogs(files, flags, config), options);
+  const { jobFor, withReader } = await import("./held.js");
+  const log = await withReader(files, flags, jobFor(APPETITES.advise), (read) => readServerLog(read, files, flags, config));
+  const result = log.sample ? await warnedOf(adviseOnSample(log.sample, options)) : advise(log.trace, options);
   print(result, flags, { text: () => adviceText(result), csv: () => actionTable(result) });
 }
 

@@ -2,7 +2,8 @@ import { InputError } from "../base/errors.js";
 import { formatCount, printable } from "../base/text.js";
 import { READ_OPTIONS, type ReadOptions } from "../reading/options.js";
 import "../runtime.js";
-import { readTrace } from "../engines/read-trace.js";
+import type { Appetite } from "../engines/memory.js";
+import { readTraceFor } from "../engines/read-trace.js";
 import { traceFromRows } from "../trace/requests.js";
 import { tableCsv, tableText } from "../tables/render.js";
 import type { Table } from "../tables/table.js";
@@ -13,7 +14,7 @@ import { checkOutput, forTerminal } from "../writers/file.js";
 import type { SharedFlags } from "./options.js";
 
 /** One request with every column, on which an analysis can check its options. */
-const PROBE = traceFromRows([
+export const PROBE = traceFromRows([
   {
     time: 0,
     object: "/",
@@ -33,14 +34,17 @@ export function readOptionsOf(flags: SharedFlags): ReadOptions {
   return Object.fromEntries(READ_OPTIONS.map((name) => [name, flags[name]]));
 }
 
-export function readLogs(files: readonly string[], flags: SharedFlags): Promise<Trace> {
-  return readTrace(files, readOptionsOf(flags));
+/** Flags, and what the command takes beside the trace if that is more than a plain analysis does. */
+export type Hungry = SharedFlags & { appetite?: Appetite };
+
+export function readLogs(files: readonly string[], flags: Hungry): Promise<Trace> {
+  return readTraceFor(files, readOptionsOf(flags), flags.appetite);
 }
 
 /** Reads the logs and analyses them. A mistyped option is refused first, not after minutes of reading. */
 export async function analyse<R>(
   files: readonly string[],
-  flags: SharedFlags,
+  flags: Hungry,
   analysis: (trace: Trace) => R,
   check: (probe: Trace) => unknown = analysis,
 ): Promise<R> {

@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { printable } from "../base/text.js";
 import type { CheckOptions } from "../workload/anomalies/check.js";
+import { APPETITES } from "./appetites.js";
 import { analysisCommand, labelsFor, withExample, withReadFlags, type SharedFlags } from "./options.js";
 
 async function run(files: string[], flags: SharedFlags & CheckOptions): Promise<void> {
@@ -12,7 +13,7 @@ async function run(files: string[], flags: SharedFlags & CheckOptions): Promise<
   ]);
   const { window, tz } = flags;
   const labels = labelsFor("client", "agent");
-  const result = await analyse(files, { ...flags, labels }, (trace) => checkTrace(trace, { window, tz }));
+  const result = await analyse(files, { ...flags, labels, appetite: APPETITES.check }, (trace) => checkTrace(trace, { window, tz }));
   print(result, flags, {
     text: () => checkFindings(result).map((finding) => printable(finding)),
     csv: () => anomalies(result),

@@ -2,6 +2,7 @@ import { InvalidArgumentError, type Command } from "commander";
 import { InputError } from "../base/errors.js";
 import type { Trace } from "../trace/trace.js";
 import type { ComparePeriodsOptions, Comparison } from "../workload/compare.js";
+import { APPETITES } from "./appetites.js";
 import { analysisCommand, labelsFor, toNumber, withExample, withReadFlags, type SharedFlags } from "./options.js";
 
 type Flags = SharedFlags & ComparePeriodsOptions;
@@ -19,10 +20,16 @@ async function comparisonOf(files: string[], flags: Flags): Promise<Comparison> 
     import("./analyse.js"),
     import("../trace/labels/labels.js"),
   ]);
+  const { machineMemory, parseMemory } = await import("../engines/memory.js");
   const { window, identity, tz, top, split, before, after } = flags;
   const by = checkedBy(flags.by ?? "object");
   const options = { window, identity, tz, top };
-  const reading = { ...flags, labels: labelsFor("client", "cacheStatus", ...columnsFor(by)) };
+  // Two inputs are held at once, so each may take half of what Node leaves.
+  const { fixed } = APPETITES.compare;
+  const limit = parseMemory(flags.memory ?? machineMemory());
+  const isSplit = (split ?? before ?? after) !== undefined;
+  const appetite = { ...APPETITES.compare, fixed: isSplit ? fixed : Math.max(fixed, (fixed + limit) / 2) };
+  const reading = { ...flags, labels: labelsFor("client", "cacheStatus", ...columnsFor(by)), appetite };
   const read = (inputs: string[]): Promise<Trace> =>
     analyse(
       inputs,
@@ -31,7 +38,7 @@ async function comparisonOf(files: string[], flags: Flags): Promise<Comparison> 
       (probe) => compare(probe, probe, options),
     );
 
-  if ((split ?? before ?? after) !== undefined) {
+  if (isSplit) {
     periodsOf({ split, before, after, tz });
     return comparePeriods(await read(files), { ...options, by, split, before, after });
   }

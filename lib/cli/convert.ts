@@ -1,6 +1,7 @@
 import type { Command } from "commander";
 import { counted, printable } from "../base/text.js";
 import type { WriteOptions } from "../writers/write-trace.js";
+import { APPETITES, besideDatabase } from "./appetites.js";
 import { analysisCommand, library, withExample, withReadFlags, type SharedFlags } from "./options.js";
 
 type Flags = SharedFlags & Omit<WriteOptions, "format"> & { out: string; outFormat?: WriteOptions["format"] };
@@ -11,7 +12,9 @@ async function convert(files: string[], flags: Flags): Promise<void> {
   const { out, outFormat: format, hash, salt } = flags;
   const isOutputTaken = await claimOutput(flags, files);
   await checkWritable(out, { format, hash, salt }, files);
-  const result = await writeTrace(await readLogs(files, flags), out, { format, hash, salt });
+  const isParquet = /parquet$/i.test(format ?? out);
+  const reading = isParquet ? await besideDatabase(flags) : { ...flags, appetite: APPETITES.convert };
+  const result = await writeTrace(await readLogs(files, reading), out, { format, hash, salt });
   const columns = ["out", "format", "requests"] as const;
   print(result, flags, {
     text: () => (isOutputTaken ? [] : [`Wrote ${counted(result.requests, "request")} to ${printable(out)}.`]),

@@ -2,6 +2,7 @@ import { Option, type Command } from "commander";
 import { InputError } from "../base/errors.js";
 import type { CooperateOptions } from "../simulate/cooperation/cooperate.js";
 import type { SiteRule } from "../trace/sites.js";
+import { APPETITES } from "./appetites.js";
 import {
   addToList,
   analysisCommand,
@@ -47,7 +48,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const [rule, size] = [await ruleOf(flags), sizesOf(flags.size)];
   const result = await analyse(
     files,
-    flags,
+    { ...flags, appetite: APPETITES.cooperate },
     (trace) => cooperate(rule ? assignSites(trace, rule) : trace, { policy, size, identity, warmup, seed }),
     (probe) => cooperate(probe, { policy, size: Object.values(size)[0], identity, seed }),
   );

@@ -1,17 +1,23 @@
 import type { Command } from "commander";
 import type { CurveOptions } from "../simulate/curve.js";
+import { APPETITES } from "./appetites.js";
 import { SIZE_HELP } from "./cache-options.js";
-import { addToList, analysisCommand, library, withExample, withReadFlags, type SharedFlags } from "./options.js";
+import { addToList, analysisCommand, labelsFor, withExample, withReadFlags, type SharedFlags } from "./options.js";
 
 async function run(files: string[], flags: SharedFlags & CurveOptions): Promise<void> {
-  const [{ lruCurve, tables }, { analyse, print }] = await Promise.all([library(), import("./analyse.js")]);
+  const [{ lruCurve }, { curveOfSample }, tables, { PROBE, print }, { jobFor, readHeld }] = await Promise.all([
+    import("../simulate/curve.js"),
+    import("../simulate/curve-of-sample.js"),
+    import("../tables/simulation.js"),
+    import("./analyse.js"),
+    import("./held.js"),
+  ]);
   const { size, identity, warmup, sample, seed } = flags;
-  const result = await analyse(
-    files,
-    flags,
-    (trace) => lruCurve(trace, { size, identity, warmup, sample, seed }),
-    (probe) => lruCurve(probe, { size, identity }),
-  );
+  lruCurve(PROBE, { size, identity });
+  const log = await readHeld(files, { ...flags, labels: labelsFor() }, jobFor(APPETITES.curve, identity));
+  const result = log.sample
+    ? curveOfSample(log.sample, { size, identity, warmup })
+    : lruCurve(log.trace, { size, identity, warmup, sample, seed });
   print(result, flags, { text: () => [tables.simulation(result)], csv: () => tables.simulation(result) });
 }
 

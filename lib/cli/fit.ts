@@ -3,6 +3,7 @@ import { InputError } from "../base/errors.js";
 import type { CountsFit, FitOptions, ModelName } from "../stats/fitting/fit.js";
 import type { Result } from "../trace/account.js";
 import type { PopularityByWindowOptions } from "../workload/popularity.js";
+import { APPETITES } from "./appetites.js";
 import {
   addToList,
   analysisCommand,
@@ -68,7 +69,7 @@ async function fit(files: string[], flags: Flags): Promise<void> {
   // The ends of a continuous power law need not be whole, so fitPowerLaw checks them.
   fitSettings(flags.continuous ? { ...options, xmin: undefined, xmax: undefined } : options);
   if (flags.continuous) return fitValues(files, flags, options);
-  const withClients = { ...flags, labels: labelsFor("client") };
+  const withClients = { ...flags, labels: labelsFor("client"), appetite: APPETITES.fit };
   if (window !== undefined && window !== "all") {
     const result = await analyse(files, withClients, (trace) =>
       cs.popularityByWindow(trace, { ...options, identity, unit, window, tz }),

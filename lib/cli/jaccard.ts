@@ -1,5 +1,6 @@
 import type { Command } from "commander";
 import type { JaccardOptions } from "../workload/jaccard.js";
+import { APPETITES } from "./appetites.js";
 import {
   addToList,
   analysisCommand,
@@ -21,7 +22,7 @@ async function run(
   const forward = flags.forward?.split(",");
   const result = await analyse(
     files,
-    flags,
+    { ...flags, appetite: APPETITES.jaccard },
     (trace) => jaccard(trace, { ...options, forward }),
     (probe) => jaccard(probe, options),
   );

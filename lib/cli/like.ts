@@ -1,6 +1,8 @@
 /** `simulate` and `size` for a real cache. */
 import { InputError } from "../base/errors.js";
 import { formatBytes, printable } from "../base/text.js";
+import { TooLarge } from "../engines/memory.js";
+import { sizeServerOfSample } from "../models/size-of-sample.js";
 import { sizeServer, type ServerSizingOptions } from "../models/server-sizing.js";
 import { mainRun, serverFindings } from "../report/server-findings.js";
 import "../settings/nginx-config.js";
@@ -13,8 +15,11 @@ import { simulation } from "../tables/simulation.js";
 import { column, tableOf, type Table } from "../tables/table.js";
 import { shuffleTrace } from "../trace/shuffle.js";
 import { traceFromRows } from "../trace/requests.js";
-import { LABEL_COLUMNS, type Trace } from "../trace/trace.js";
+import { LABEL_COLUMNS } from "../trace/trace.js";
+import type { HeldLog } from "../workload/object-sample/held-log.js";
+import { APPETITES } from "./appetites.js";
 import { print, readLogs } from "./analyse.js";
+import { jobFor, withReader, type HeldReader } from "./held.js";
 import type { SharedFlags } from "./options.js";
 
 export type LikeFlags = SharedFlags &
@@ -32,21 +37,26 @@ export function serverOptionsOf(flags: LikeFlags): ServerOptions & { config?: Se
 }
 
 /** Reads every method, as others than GET can change a cache. A format from the configuration is used if the log is in it. */
-export async function readServerLogs(files: string[], flags: SharedFlags, config?: ServerSettings): Promise<Trace> {
+export async function readServerLog(
+  read: HeldReader,
+  files: readonly string[],
+  flags: SharedFlags,
+  config?: ServerSettings,
+): Promise<HeldLog> {
   const reading = { ...flags, methods: flags.methods ?? "all", labels: flags.labels ?? LABELS };
   const formats = (flags.logFormat ?? flags.format) === undefined ? (config?.logFormats ?? []) : [];
   // Standard input can be read only once.
-  if (files.includes("-") && formats.length > 0) return readLogs(files, { ...reading, logFormat: formats[0] });
+  if (files.includes("-") && formats.length > 0) return read({ ...reading, logFormat: formats[0] });
   // A short format can match the start of a longer one's lines, so the longest is tried first.
   for (const logFormat of [...formats].sort((a, b) => b.split("$").length - a.split("$").length)) {
     try {
-      const trace = await readLogs(files, { ...reading, logFormat });
-      if (trace.input.skipped < trace.length) return trace;
+      const log = await read({ ...reading, logFormat });
+      if (log.trace.input.skipped < log.trace.input.requests) return log;
     } catch (error) {
-      if (!(error instanceof InputError)) throw error;
+      if (!(error instanceof InputError) || error instanceof TooLarge) throw error;
     }
   }
-  return readLogs(files, reading);
+  return read(reading);
 }
 
 function assumedText({ assumptions, logFormat }: Pick<ServerResult, "assumptions" | "logFormat">): string[] {
@@ -74,7 +84,8 @@ export async function simulateLike(
   const { size, window, shuffle, tz, seed } = flags;
   const options = { ...serverOptionsOf(flags), size, window, tz };
   simulateServer(PROBE, { ...options, warmup: undefined });
-  const trace = await readServerLogs(files, flags, options.config);
+  const readWhole: HeldReader = async (reading) => ({ trace: await readLogs(files, { ...reading, appetite: APPETITES.server }) });
+  const { trace } = await readServerLog(readWhole, files, flags, options.config);
   const result = simulateServer(
     shuffle === undefined ? trace : shuffleTrace(trace, { window: shuffle, tz, seed }),
     options,
@@ -104,7 +115,8 @@ export async function sizeLike(
     throw new InputError("--like takes neither --model nor --period.");
   const options = { ...serverOptionsOf(flags), target: flags.target, metric: flags.metric };
   sizeServer(PROBE, { ...options, warmup: undefined });
-  const result = sizeServer(await readServerLogs(files, flags, options.config), options);
+  const log = await withReader(files, flags, jobFor(APPETITES.server), (read) => readServerLog(read, files, flags, options.config));
+  const result = log.sample ? sizeServerOfSample(log.sample, options) : sizeServer(log.trace, options);
   const { measured, ceiling, settings } = result;
   print(result, flags, {
     text: () => [

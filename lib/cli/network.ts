@@ -2,6 +2,7 @@ import { InvalidArgumentError, Option, type Command } from "commander";
 import { counted, formatBytes, formatPercent } from "../base/text.js";
 import type { NetworkOptions, NetworkResult } from "../simulate/network/network.js";
 import type { Topology } from "../simulate/network/topology.js";
+import { APPETITES } from "./appetites.js";
 import {
   addToList,
   analysisCommand,
@@ -58,7 +59,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   const base = flags.topology === undefined ? { counts: flags.tree } : await readTopology(flags.topology);
   const topology = { ...base, linkTypes: { ...base.linkTypes, ...flags.link } };
   const levels = (flags.levels === "none" ? [] : flags.levels?.toLowerCase().split(",")) as NetworkOptions["levels"];
-  const result = await analyse(files, flags, (trace) =>
+  const result = await analyse(files, { ...flags, appetite: APPETITES.network }, (trace) =>
     simulateNetwork(trace, { size, mode, levels, policy, pending, topology, assign, readBytes, identity, seed }),
   );
   const links = tables.links(result);

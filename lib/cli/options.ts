@@ -81,7 +81,7 @@ export function withReadFlags(command: Command): Command {
     .option("--log-tz <zone>", "time zone of log times without an offset (default: --tz)")
     .option("--strict", "fail on the first unreadable line")
     .option("--partial", "analyse a damaged or cut-off file up to the damage")
-    .option("--memory <size>", "the most memory to use; stats and fit then spill to disk")
+    .option("--memory <size>", "the most memory to use; what does not fit goes to disk, is sampled or is refused")
     .option("--threads <count>", "threads for parsing and simulating (default: one per core)", toNumber)
     .option("--seed <number>", "seed of anything random (default: 1)", toNumber);
   return withOutputFlags(command);

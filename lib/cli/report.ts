@@ -1,10 +1,11 @@
 import type { Command } from "commander";
 import { InputError } from "../base/errors.js";
 import { printable } from "../base/text.js";
-import type { ReportResult } from "../report/page.js";
+import type { ComposedReport } from "../report/page.js";
 import type { ReportOptions } from "../report/report.js";
 import { tableOf } from "../tables/table.js";
-import { LABEL_COLUMNS, type Trace } from "../trace/trace.js";
+import type { ServerSettings } from "../simulate/servers/settings.js";
+import type { Trace } from "../trace/trace.js";
 import { withAdviceFlags } from "./advise.js";
 import type { LikeFlags } from "./like.js";
 import { library, withExample, withReadFlags } from "./options.js";
@@ -45,49 +46,29 @@ function bullet(sentence: string): string {
   return `- ${lines.join("\n  ")}`;
 }
 
-async function fullReport(files: string[], flags: Flags): Promise<ReportResult> {
-  const [{ advise, cacheability, traceFromRows, writeReport }, { readLogs }] = await Promise.all([
-    library(),
-    import("./analyse.js"),
-  ]);
-  const [{ adviceOptionsIn }, { readServerLogs, serverOptionsOf }] = await Promise.all([
+/** Refuses a mistyped option before the logs are read. Which server it is may be known only from them. */
+async function checkedOptions(flags: Flags): Promise<ReportOptions & { config?: ServerSettings }> {
+  const [{ advise }, { cacheability }, { traceFromRows }, { adviceOptionsIn }, { serverOptionsOf }] = await Promise.all([
+    import("../advice/advise.js"),
+    import("../workload/cacheability.js"),
+    import("../trace/requests.js"),
     import("../report/advice.js"),
     import("./like.js"),
   ]);
-  const { out, window, identity, tz, seed, methods = "GET" } = flags;
+  const { window, identity, tz, seed } = flags;
   const { config } = serverOptionsOf(flags);
   const cache = adviceOptionsIn({ ...flags, config });
-
-  // A mistyped option is refused before the logs are read. Which server it is may be known only from them.
   const probe = traceFromRows([{ time: 0, object: "/", bytes: 1 }]);
   cacheability(probe, { window, identity, tz });
-  advise(probe, {
-    ...cache,
-    warmup: undefined,
-    like: cache.like ?? (cache.keep === undefined ? undefined : "varnish"),
-  });
-
-  // A configuration may name the log's format.
-  const read = (): Promise<Trace> =>
-    config ? readServerLogs(files, { ...flags, methods, labels: LABEL_COLUMNS }, config) : readLogs(files, flags);
-  const trace = await (files.length > 0 ? read() : bundledWorkload(flags));
-  return writeReport(trace, { ...cache, out, window, identity, tz, seed });
+  advise(probe, { ...cache, warmup: undefined, like: cache.like ?? (cache.keep === undefined ? undefined : "varnish") });
+  return { ...cache, config, window, identity, tz, seed };
 }
 
-async function currentReport(files: string[], flags: Flags): Promise<ReportResult> {
-  const [{ cacheabilityOfFiles }, { readOptionsOf }] = await Promise.all([library(), import("./analyse.js")]);
-  const { writeWindowsReport } = await import("../report/windows-report.js");
-  const { out, identity, state } = flags;
-  if (flags.window !== undefined)
-    throw new InputError("With --state, the report has days and hours, and takes no --window.");
-  const [forAdvice] = Object.keys((await import("../report/advice.js")).adviceOptionsIn(flags));
-  if (forAdvice) throw new InputError(`With --state, the report has no advice, and takes no ${flagOf(forAdvice)}.`);
-  const options = { ...readOptionsOf(flags), identity, state };
-  return writeWindowsReport(
-    await cacheabilityOfFiles(files, { ...options, window: "1d" }),
-    await cacheabilityOfFiles(files, { ...options, window: "1h" }),
-    out,
-  );
+async function composed(files: string[], flags: Flags): Promise<ComposedReport> {
+  const options = await checkedOptions(flags);
+  const { composeReport } = await import("../report/report.js");
+  if (files.length === 0 && flags.state === undefined) return composeReport({ trace: await bundledWorkload(flags) }, options);
+  return (await import("./report-of-files.js")).reportOfFiles(files, flags, options);
 }
 
 async function report(files: string[], flags: Flags): Promise<void> {
@@ -95,7 +76,8 @@ async function report(files: string[], flags: Flags): Promise<void> {
   if (flags.dataset !== undefined && (files.length > 0 || flags.state !== undefined))
     throw new InputError("--dataset takes the place of files, and cannot go with them or with --state.");
   const isOutputTaken = await claimOutput(flags, files);
-  const result = await (flags.state === undefined ? fullReport : currentReport)(files, flags);
+  const { savePage } = await import("../report/page.js");
+  const result = await savePage(flags.out, await composed(files, flags));
   const place = isOutputTaken ? [] : [`Report: ${printable(result.out)}`];
   // The warnings go to standard error just before, so they are repeated only if the findings go somewhere else.
   const isOneScreen = isOutputTaken || (process.stdout.isTTY && process.stderr.isTTY);
@@ -113,7 +95,7 @@ export function addReport(program: Command): void {
     .description("analyse logs and write one HTML file")
     .argument("[files...]", "logs, folders, glob patterns, or - (default: a synthetic site)")
     .option("--out <file>", "where to write, or - for standard output", "report.html")
-    .option("--state <folder>", "for cron: write only the dashboard, recomputing only the windows that changed")
+    .option("--state <folder>", "for cron: keep the report there, and make it anew only if a log has changed")
     .option("--window <duration>", "as in 1h or 1d, or all (default: by the trace's length)")
     .option("--identity <rule>", "id, size or ranges (default: id)")
     .option("--dataset <name>", "in place of files, a synthetic workload such as access-2014 (default: site)");

@@ -3,6 +3,7 @@ import { InputError } from "../base/errors.js";
 import type { PolicyName } from "../simulate/policies/index.js";
 import type { CacheOptions } from "../simulate/setup.js";
 import type { Trace } from "../trace/trace.js";
+import { APPETITES } from "./appetites.js";
 import { SIZE_HELP, cacheOptions, withCacheFlags } from "./cache-options.js";
 import { addToList, analysisCommand, labelsFor, withExample, withReadFlags, type SharedFlags } from "./options.js";
 import { withServerFlags } from "./server-options.js";
@@ -21,7 +22,9 @@ async function run(files: string[], flags: Flags): Promise<void> {
     import("../tables/simulation.js"),
     import("./analyse.js"),
   ]);
-  const { size, clientSize, window, shuffle, tz, seed, threads, bound } = flags;
+  const { size, clientSize, window, shuffle, tz, seed, bound } = flags;
+  // Each further thread has a cache of its own, which no limit on memory allows for.
+  const threads = flags.memory === undefined ? flags.threads : 1;
   const policy = flags.policy?.split(",") as PolicyName[] | undefined;
   const prepared = (trace: Trace): Trace =>
     shuffle === undefined ? trace : shuffleTrace(trace, { window: shuffle, tz, seed });
@@ -32,7 +35,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
     if (size === undefined || (policy?.length ?? 1) > 1)
       throw new InputError("--client-size needs --size, and takes one --policy.");
     const options = { ...cacheOptions(flags), policy: policy?.[0], size, clientSize };
-    const result = await analyse(files, flags, (trace) => simulatePlacements(prepared(trace), options), check);
+    const result = await analyse(files, { ...flags, appetite: APPETITES.cooperate }, (trace) => simulatePlacements(prepared(trace), options), check);
     return print(result, flags, {
       text: () => [tables.placements(result)],
       csv: () => tables.placements(result),
@@ -40,7 +43,7 @@ async function run(files: string[], flags: Flags): Promise<void> {
   }
   const result = await analyse(
     files,
-    { ...flags, labels: labelsFor(flags.cacheControl ? "cacheControl" : undefined) },
+    { ...flags, labels: labelsFor(flags.cacheControl ? "cacheControl" : undefined), appetite: APPETITES.simulate },
     (trace) => simulate(prepared(trace), { ...cacheOptions(flags), policy, size, window, tz, threads, bound }),
     check,
   );

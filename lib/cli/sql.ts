@@ -1,4 +1,5 @@
 import type { Command } from "commander";
+import { besideDatabase } from "./appetites.js";
 import { addPair, withExample, withReadFlags, type SharedFlags } from "./options.js";
 
 async function run(
@@ -12,7 +13,7 @@ async function run(
     import("../tables/table.js"),
   ]);
   await checkSyntax(query);
-  const result = await sql(await readLogs(files, flags), query, flags.param, { tz: flags.tz });
+  const result = await sql(await readLogs(files, await besideDatabase(flags)), query, flags.param, { tz: flags.tz });
   const table = (): ReturnType<typeof tableWithColumns> => tableWithColumns(result.columns, result.rows);
   print(result, flags, { text: () => [table()], csv: table });
 }

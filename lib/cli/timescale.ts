@@ -1,12 +1,13 @@
 import type { Command } from "commander";
 import type { TimescaleOptions } from "../workload/timescale.js";
+import { APPETITES } from "./appetites.js";
 import { analysisCommand, library, withExample, withReadFlags, type SharedFlags } from "./options.js";
 
 async function run(files: string[], flags: SharedFlags & TimescaleOptions): Promise<void> {
   const [{ timescale, tables }, { analyse, print }] = await Promise.all([library(), import("./analyse.js")]);
   const { timescaleFindings } = await import("../report/timing-findings.js");
   const { span, identity, tz, gaps } = flags;
-  const result = await analyse(files, flags, (trace) => timescale(trace, { span, identity, tz, gaps }));
+  const result = await analyse(files, { ...flags, appetite: APPETITES.timescale }, (trace) => timescale(trace, { span, identity, tz, gaps }));
   print(result, flags, {
     text: () => [tables.timescale(result), ...timescaleFindings(result)],
     csv: () => tables.timescale(result),

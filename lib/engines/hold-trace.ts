@@ -58,9 +58,10 @@ class Holder {
     }
   }
 
-  async finish(input: Trace["input"]): Promise<Trace> {
+  async finish(input: Trace["input"], check?: HoldOptions["check"]): Promise<Trace> {
     const named: NamedElsewhere = {};
     for (const name of this.namers.keys()) named[name] = await (await this.namerUpTo(name, this.builder.length)).finish();
+    check?.(this.holding, 1);
     return this.builder.finish(input, named);
   }
 
@@ -93,6 +94,6 @@ export function holdTrace(sources: readonly Source[], settings: ReadSettings, op
       check?.(holder.holding, shareRead);
     }
     const orderFor = (): { names: readonly TextName[] } => ({ names: PARTITIONED });
-    return holder.finish(await readBatches(sources, settings, { ...reading, team, take, orderFor }));
+    return holder.finish(await readBatches(sources, settings, { ...reading, team, take, orderFor }), check);
   });
 }

@@ -1,4 +1,6 @@
 import { totalmem } from "node:os";
+import { setFlagsFromString } from "node:v8";
+import { runInNewContext } from "node:vm";
 import { InputError } from "../base/errors.js";
 import { formatBytes } from "../base/text.js";
 import { bytesOf } from "../base/units.js";
@@ -15,8 +17,15 @@ export function machineMemory(): number {
   return Math.min(totalmem(), process.constrainedMemory() || Infinity);
 }
 
-/** What sorting a trace and analysing it take beside the trace itself, and what Node takes. */
-const [PER_REQUEST, PER_OBJECT, FIXED] = [24, 64, 150e6];
+/** What a job takes in bytes beside the trace that it holds: at any size, for each request and for each object. */
+export interface Appetite {
+  fixed: number;
+  perRequest: number;
+  perObject: number;
+}
+
+/** What Node takes, and sorting a trace and a plain analysis of it. */
+export const PLAIN_APPETITE: Appetite = { fixed: 150e6, perRequest: 24, perObject: 64 };
 
 export interface Holding {
   requests: number;
@@ -25,27 +34,81 @@ export interface Holding {
   nameBytes: number;
 }
 
-/**
- * Refuses as soon as it is plain that a whole trace will not fit. `share` is how much of the input has
- * been read, or NaN. Objects grow more slowly than requests, so only those already seen are counted.
- */
-export function checkRoom({ requests, objects, columnBytes, nameBytes }: Holding, share: number, limit: number): void {
-  const [rows, names] = [columnBytes + PER_REQUEST * requests, nameBytes + PER_OBJECT * objects];
-  const need = FIXED + rows / (share > 0 ? Math.min(1, share) : 1) + names;
-  if (need <= limit) return;
-  const most = share > 0 && share < 1 ? FIXED + (rows + names) / share : need;
-  const range =
-    most > 1.2 * need
-      ? `${formatBytes(need)} to ${formatBytes(most)}`
-      : `${share > 0 ? "about" : "more than"} ${formatBytes(need)}`;
-  throw new InputError(
-    `This analysis holds the whole trace, which would take ${range} of memory, and the limit is ${formatBytes(limit)}. ` +
-      "Choose a part with --from and --to. With --memory, stats and fit take input of any size.",
-  );
+/** A trace would not fit. Some analyses can go on with a sample. */
+export class TooLarge extends InputError {
+  constructor(
+    message: string,
+    readonly holding: Holding,
+  ) {
+    super(message);
+  }
 }
 
-/** What Node and the pages of the temporary files take, and what each further thread adds. */
-const [DISK_FIXED, THREAD_BYTES] = [200e6, 150e6];
+/** What each further thread takes. */
+const THREAD_BYTES = 150e6;
+/** The buffers of reading, in rounds: two for objects, and two for clients. */
+const ROUNDS_HELD = 4;
+const [LEAST_ROUND_BYTES, MOST_ROUND_BYTES] = [2 << 20, 48 << 20];
+const ROUND_SHARE = 1 / 100;
+/** Further threads are used only where all of them take less than this share of the memory. */
+const THREADS_SHARE = 1 / 5;
+const MOST_THREADS_RECKONED = 8;
+
+/** How a limit on memory is divided for a job that holds a trace. */
+export class Room {
+  readonly roundBytes: number;
+  /** It depends on the limit alone, so that what fits does not depend on the machine's cores. */
+  readonly mostThreads: number;
+  /** What is left for the requests and objects. */
+  readonly free: number;
+
+  constructor(
+    readonly limit: number,
+    readonly appetite: Appetite = PLAIN_APPETITE,
+  ) {
+    this.roundBytes = Math.min(MOST_ROUND_BYTES, Math.max(LEAST_ROUND_BYTES, Math.floor(ROUND_SHARE * limit)));
+    const further = Math.floor((THREADS_SHARE * limit) / THREAD_BYTES);
+    this.mostThreads = further < MOST_THREADS_RECKONED ? 1 + further : Infinity;
+    const threadBytes = THREAD_BYTES * Math.min(further, MOST_THREADS_RECKONED);
+    this.free = limit - appetite.fixed - ROUNDS_HELD * this.roundBytes - threadBytes;
+  }
+
+  /**
+   * Refuses as soon as it is plain that a whole trace will not fit. `share` is how much of the input has
+   * been read, or NaN. Objects grow more slowly than requests, so only those already seen are counted.
+   */
+  check(holding: Holding, share: number): void {
+    const { requests, objects, columnBytes, nameBytes } = holding;
+    const { limit, appetite, free } = this;
+    const [rows, names] = [columnBytes + appetite.perRequest * requests, nameBytes + appetite.perObject * objects];
+    const need = limit - free + rows / (share > 0 ? Math.min(1, share) : 1) + names;
+    if (need <= limit) return;
+    const most = share > 0 && share < 1 ? limit - free + (rows + names) / share : need;
+    const range =
+      most > 1.2 * need
+        ? `${formatBytes(need)} to ${formatBytes(most)}`
+        : `${share > 0 ? "about" : "more than"} ${formatBytes(need)}`;
+    throw new TooLarge(
+      `This analysis holds the whole trace, which would take ${range} of memory, and the limit is ${formatBytes(limit)}. ` +
+        "Choose a part with --from and --to. With --memory, report, advise, stats, fit, curve and size take input of any size.",
+      holding,
+    );
+  }
+}
+
+let collector: (() => void) | undefined;
+
+/** V8 frees the memory of dead arrays only when it collects, and would rather wait. Under a limit, it must not. */
+export function collectGarbage(): void {
+  if (!collector) {
+    setFlagsFromString("--expose-gc");
+    collector = runInNewContext("gc");
+  }
+  collector?.();
+}
+
+/** What Node and the pages of the temporary files take. */
+const DISK_FIXED = 200e6;
 const LEAST_MEMORY = 250e6;
 const DEFAULT_DISK_MEMORY = 2e9;
 /** A table that doubles is held twice for a moment, and the one before it may not have been collected. */

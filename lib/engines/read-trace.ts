@@ -1,12 +1,55 @@
 import { parseShare } from "../base/units.js";
-import { settingsFrom, type ReadOptions } from "../reading/options.js";
-import { findSources } from "../reading/source/sources.js";
+import { settingsFrom, withThreads, type ReadOptions, type ReadSettings } from "../reading/options.js";
+import { findSources, type Source } from "../reading/source/sources.js";
 import { collapseRepeats } from "../trace/collapse.js";
 import { sharedPathWarning, sharedPathsIn } from "../trace/shared-paths.js";
 import { parseDuration } from "../trace/time.js";
 import { UNKNOWN_TOTAL, type Trace } from "../trace/trace.js";
 import { holdTrace } from "./hold-trace.js";
-import { checkRoom, machineMemory, parseMemory } from "./memory.js";
+import { PLAIN_APPETITE, Room, collectGarbage, machineMemory, parseMemory, type Appetite, type Holding } from "./memory.js";
+
+/** Checks the options, so that a mistyped value is refused now and not after minutes of reading. */
+export function checkedSettings(options: ReadOptions, room: Room): ReadSettings {
+  const { collapse, labels } = options;
+  if (collapse !== undefined) parseDuration("--collapse", collapse);
+  parseShare("--sampled", options.sampled ?? 1);
+  const needsClients = collapse !== undefined && labels?.includes("client") === false;
+  const settings = settingsFrom(needsClients ? { ...options, labels: [...labels, "client"] } : options);
+  return withThreads(settings, Math.min(settings.threads, room.mostThreads));
+}
+
+/** `--collapse` holds the trace twice for a moment. */
+const COLLAPSE_BYTES_PER_REQUEST = 80;
+
+export function roomFor({ memory, collapse }: ReadOptions, appetite = PLAIN_APPETITE): Room {
+  const perRequest = appetite.perRequest + (collapse === undefined ? 0 : COLLAPSE_BYTES_PER_REQUEST);
+  return new Room(parseMemory(memory ?? machineMemory()), { ...appetite, perRequest });
+}
+
+/** As `readTrace`, for sources that have been found. */
+export async function readSources(
+  { sources, warnings }: { sources: readonly Source[]; warnings: readonly string[] },
+  options: ReadOptions,
+  room: Room,
+): Promise<Trace> {
+  const settings = checkedSettings(options, room);
+  const check = (holding: Holding, share: number): void => room.check(holding, share);
+  const trace = await holdTrace(sources, settings, { check, roundBytes: room.roundBytes });
+  if (options.memory !== undefined) collectGarbage();
+  trace.input.warnings.push(...warnings, ...(settings.includeHost ? [] : sharedPathWarning(sharedPathsIn(trace))));
+  if (options.rangeParam !== undefined && !trace.totalSize?.includes(UNKNOWN_TOTAL))
+    trace.input.warnings.push(`No URL has a range in ${options.rangeParam}, so --range-param changed nothing.`);
+  const sampled = parseShare("--sampled", options.sampled ?? 1);
+  if (sampled < 1) trace.input.sampled = sampled;
+  return options.collapse === undefined ? trace : collapseRepeats(trace, options.collapse);
+}
+
+/** As `readTrace`, for a job that needs this much beside the trace. */
+export async function readTraceFor(inputs: readonly string[], options: ReadOptions, appetite?: Appetite): Promise<Trace> {
+  const room = roomFor(options, appetite);
+  checkedSettings(options, room);
+  return readSources(await findSources(inputs), options, room);
+}
 
 /**
  * Reads logs into one trace, merged by time. Inputs are files, folders, glob patterns, or `-` for
@@ -14,19 +57,6 @@ import { checkRoom, machineMemory, parseMemory } from "./memory.js";
  *
  * @example await readTrace("logs/access.log*", { status: "2xx", from: "2014-05-05" })
  */
-export async function readTrace(inputs: string | readonly string[], options: ReadOptions = {}): Promise<Trace> {
-  const { collapse, labels } = options;
-  // A mistyped value is refused now, not after minutes of reading.
-  if (collapse !== undefined) parseDuration("--collapse", collapse);
-  const sampled = parseShare("--sampled", options.sampled ?? 1);
-  const needsClients = collapse !== undefined && labels?.includes("client") === false;
-  const settings = settingsFrom(needsClients ? { ...options, labels: [...labels, "client"] } : options);
-  const limit = parseMemory(options.memory ?? machineMemory());
-  const { sources, warnings } = await findSources([inputs].flat());
-  const trace = await holdTrace(sources, settings, { check: (holding, share) => checkRoom(holding, share, limit) });
-  trace.input.warnings.push(...warnings, ...(settings.includeHost ? [] : sharedPathWarning(sharedPathsIn(trace))));
-  if (options.rangeParam !== undefined && !trace.totalSize?.includes(UNKNOWN_TOTAL))
-    trace.input.warnings.push(`No URL has a range in ${options.rangeParam}, so --range-param changed nothing.`);
-  if (sampled < 1) trace.input.sampled = sampled;
-  return collapse === undefined ? trace : collapseRepeats(trace, collapse);
+export function readTrace(inputs: string | readonly string[], options: ReadOptions = {}): Promise<Trace> {
+  return readTraceFor([inputs].flat(), options);
 }

@@ -151,11 +151,12 @@ function shortLogWarnings({ time, length }: Trace, run: ServerRun | null): strin
   ];
 }
 
-export function sizeServer(trace: Trace, options: ServerSizingOptions): ServerSizingResult {
+/** The trace may have only a `share` of a log's objects. */
+export function sizeServer(trace: Trace, options: ServerSizingOptions, share = 1): ServerSizingResult {
   knownOptions("sizeCache", options, [...SERVER_OPTIONS, "target", "metric", "tz"]);
   const target = parseShare("--target", options.target);
   const metric = oneOf("--metric", options.metric ?? "bytes", ["bytes", "requests", "savings"]);
-  const setup = new ServerSetup(trace, options);
+  const setup = new ServerSetup(trace, options, share);
   const { like, zones: configured } = setup.settings;
   const task = startTask("Sizing");
   try {

@@ -85,6 +85,7 @@ export const actionsSection: Section = {
     const { rejected, unsupported } = advice;
     const tempting = rejected.map(({ kind, target, reason }) => `${temptation(kind, target)}. ${reason}`);
     return {
+      isEstimate: true,
       findings: [],
       blocks: [
         ...changes(advice),

@@ -1,8 +1,9 @@
-import { ADVISE_OPTIONS, advise, canAdvise, type AdviseOptions } from "../advice/advise.js";
+import { ADVISE_OPTIONS, advise, adviseOnSample, canAdvise, type AdviseOptions } from "../advice/advise.js";
 import type { AdviceResult } from "../advice/result.js";
 import { LEAST_REQUESTS } from "../advice/sentences.js";
 import { listed } from "../base/text.js";
 import type { Trace } from "../trace/trace.js";
+import type { ObjectSample } from "../workload/object-sample/sample.js";
 
 /** Without any of these, as in a trace of blocks or of browsers, all that a server's rules go by would be guessed. */
 function showsReplies({ status, cacheStatus, cacheControl }: Trace): boolean {
@@ -32,9 +33,9 @@ export function adviceOptionsIn(options: object): AdviseOptions {
 }
 
 /** Advice if the log can support it, and else what it would take. Whoever describes a cache gets advice or an error. */
-export function adviceFor(trace: Trace, options: AdviseOptions): { advice?: AdviceResult; lacks: string[] } {
+export function adviceFor(trace: Trace, options: AdviseOptions, sample?: ObjectSample): { advice?: AdviceResult; lacks: string[] } {
   const isAsked = Object.keys(options).length > 0;
-  if (isAsked || (canAdvise(trace) && showsReplies(trace))) return { advice: advise(trace, options), lacks: [] };
+  if (isAsked || (canAdvise(trace) && showsReplies(trace))) return { advice: sample ? adviseOnSample(sample, options) : advise(trace, options), lacks: [] };
   return {
     lacks: [`To show why requests miss, a TTL and what to change, the report needs ${whatAdviceTakes(trace)}.`],
   };

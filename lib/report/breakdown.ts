@@ -3,8 +3,10 @@ import { column, withoutEmptyColumns, type Table } from "../tables/table.js";
 import { HEADINGS, valueText, type Label } from "../trace/labels/labels.js";
 import { cacheability } from "../workload/cacheability.js";
 import { canGroupBy } from "../workload/groups.js";
+import { factorsOf, scaled } from "../workload/object-sample/scaling.js";
 import { signedPoints } from "./actions.js";
-import type { Block, Section, Subject } from "./section.js";
+import type { Block, Section } from "./section.js";
+import type { Subject } from "./subject.js";
 
 const MOST_GROUPS = 50;
 const ADVISED_GROUPS: Record<GroupName, { title: string; heading: string }> = {
@@ -45,8 +47,9 @@ function advisedTables(advice: AdviceResult): [string, Table][] {
 }
 
 /** What each of the busiest groups would get from an ideal cache of its own. */
-export function idealTable({ trace, stats: { identity, tz } }: Subject, by: Label, window = "all"): Table {
+export function idealTable({ trace, totals, sample, stats: { identity, tz } }: Subject, by: Label, window = "all"): Table {
   const { groups = [] } = cacheability(trace, { window, identity, tz, by, groups: MOST_GROUPS });
+  const factors = totals && sample && factorsOf(sample);
   return withoutEmptyColumns({
     columns: [
       column.plain("name", HEADINGS[by]),
@@ -55,7 +58,7 @@ export function idealTable({ trace, stats: { identity, tz } }: Subject, by: Labe
       column.percent("cacheability", "Ideal hit ratio"),
       column.percent("byteSavings", "Ideal byte savings"),
     ],
-    rows: groups.map(({ name, summary }) => ({ name: valueText(name), ...summary })),
+    rows: groups.map(({ name, summary }) => ({ name: valueText(name), ...(factors ? scaled(summary, factors) : summary) })),
   });
 }
 
@@ -83,6 +86,7 @@ export const breakdown: Section = {
       // A single group only repeats the totals.
       .filter(([, table]) => table.rows.length > 1)
       .map(([title, sortable], index): Block => ({ title, folded: [{ sortable }], isOpen: index === 0 }));
-    return folds.length > 0 ? { findings: [], blocks: [explanation(subject), ...folds] } : undefined;
+    const isEstimate = (subject.advice ?? subject.totals) !== undefined;
+    return folds.length > 0 ? { isEstimate, findings: [], blocks: [explanation(subject), ...folds] } : undefined;
   },
 };

@@ -8,14 +8,15 @@ export const identitySection: Section = {
   id: "identity",
   title: "What counts as the same object?",
   label: "Identity",
-  write({ trace, description, stats }) {
+  write({ trace, description, stats, totals }) {
     const hasRanges = trace.rangeStart?.some((start) => start >= 0) ?? false;
     // Without total sizes or ranges, the other identities would tell objects apart by accidents of transfer.
     if (!description.bytes || !(hasRanges || trace.totalSize || stats.identity !== "id")) return undefined;
     const { window, tz } = stats;
     const [id, size, ranges] = IDENTITIES.map((identity) =>
-      identity === stats.identity ? stats : cacheability(trace, { window, identity, tz }),
+      identity === stats.identity && !totals ? stats : cacheability(trace, { window, identity, tz }),
     );
+    const rangeWarnings = totals ? [] : ranges.warnings;
     const change = (key: "byteSavings" | "trafficReduction"): string =>
       `${formatPercent(id.summary[key])} to ${formatPercent(ranges.summary[key])}`;
     const finding =
@@ -25,8 +26,9 @@ export const identitySection: Section = {
       ? ""
       : " This input gives only the bytes moved, so under size and ranges an empty or broken-off reply counts as another object, and under ranges an empty reply is never a hit. Read those rows as lower bounds.";
     return {
+      isEstimate: totals !== undefined,
       findings: hasRanges ? [finding] : [],
-      warnings: hasRanges ? ranges.warnings : [],
+      warnings: hasRanges ? rangeWarnings : [],
       blocks: [
         {
           title: "The ideal cache under each identity",

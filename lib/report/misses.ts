@@ -2,7 +2,8 @@ import type { AdviceResult, MissPlace, Misses } from "../advice/result.js";
 import { counted, formatBytes, formatPercent } from "../base/text.js";
 import * as tables from "../tables/index.js";
 import { column, type Table } from "../tables/table.js";
-import { foldedTable, type Block, type Section, type Subject, type WaterfallStep } from "./section.js";
+import { foldedTable, type Block, type Section, type WaterfallStep } from "./section.js";
+import type { Subject } from "./subject.js";
 
 export function todayLabel({ today }: AdviceResult): string {
   return today.source === "log" ? "Your cache now" : "Simulated cache";
@@ -106,6 +107,7 @@ export const missesSection: Section = {
     const { advice } = subject;
     if (!advice) return { findings: [], blocks: verdicts(subject) };
     return {
+      isEstimate: true,
       findings: [mainCause(advice)],
       blocks: [{ waterfall: waterfall(advice) }, ...basis(advice), ...verdicts(subject), assumed(advice)],
     };

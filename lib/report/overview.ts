@@ -3,11 +3,12 @@ import type { AdviceResult, Ratios } from "../advice/result.js";
 import { formatBytes, formatPercent, formatSeconds } from "../base/text.js";
 import { formatCapacity } from "../base/units.js";
 import type { CacheabilityResult } from "../workload/cacheability.js";
+import { describeErrors, describeSample, formatError, type SampleNote } from "../workload/object-sample/sample.js";
 import { actionText, togetherSentences } from "./actions.js";
 import { isTooShort, ttlTargetOf } from "./advice.js";
 import { todayLabel } from "./misses.js";
-import { emptied, headline } from "./savings.js";
-import type { ActionText, Subject } from "./section.js";
+import type { ActionText } from "./section.js";
+import type { Subject } from "./subject.js";
 import { whatItDoes } from "./size-findings.js";
 import { enoughRoom } from "./sizing.js";
 
@@ -116,21 +117,28 @@ function idealOverview(subject: Subject, whyNoAdvice: string[]): Overview {
   };
 }
 
-export function overviewOf(subject: Subject, whyNoAdvice: string[]): Overview {
-  return subject.advice ? advisedOverview(subject.advice) : idealOverview(subject, whyNoAdvice);
+/** The errors of the first screen's estimates, if it has any. */
+export function sampleNoteOf({ sample, advice, lruCurve }: Subject): SampleNote | undefined {
+  return sample && (advice ? advice.sample : lruCurve().sample);
 }
 
-/** The overview of a report that has only each window's sums. */
-export function windowsOverview(stats: CacheabilityResult): Overview {
-  const { cacheability, bytes, byteSavings, peakVirtualCacheBytes: peak } = stats.summary;
-  const findings = headline(stats);
+function estimateSentence({ totals, advice }: Subject, note: SampleNote): string {
+  const why = totals ? "The log does not fit in memory" : "The log is long";
+  const what = advice ? "these ratios, the size and the gains are" : "the size and its ratios are";
+  return `${why}, so ${what} estimated from ${describeSample(note)}. ${describeErrors(note)} Totals and the ideal cache are exact.`;
+}
+
+export function overviewOf(subject: Subject, whyNoAdvice: string[]): Overview {
+  const overview = subject.advice ? advisedOverview(subject.advice) : idealOverview(subject, whyNoAdvice);
+  const note = sampleNoteOf(subject);
+  if (!note) return overview;
+  const estimate = estimateSentence(subject, note);
+  const [opening, ...findings] = overview.findings;
+  const withError = (tile: Tile): Tile => ({ ...tile, note: `± ${formatError(note.hitRatioError)}, ${tile.note}` });
   return {
-    ratios: [
-      { ...ratioTile(`An ideal cache, ${emptied(stats)}`, cacheability, bytes ? byteSavings : null), isMain: true },
-    ],
-    settings: peak ? [{ label: "Largest size needed", value: formatBytes(peak), note: "on any one day" }] : [],
-    sentences: findings,
-    actions: [],
-    findings,
+    ...overview,
+    ratios: subject.advice ? overview.ratios.map(withError) : overview.ratios,
+    sentences: [...overview.sentences, estimate],
+    findings: [opening, estimate, ...findings],
   };
 }

@@ -2,8 +2,9 @@ import { counted } from "../base/text.js";
 import { outputName } from "../writers/destination.js";
 import { writeFileWhole } from "../writers/file.js";
 import { describeSource, type InputAccount, type Result } from "../trace/account.js";
+import type { SampleNote } from "../workload/object-sample/sample.js";
 import { pathHider } from "./file-names.js";
-import { documentHtml } from "./html.js";
+import { documentHtml, type PageData } from "./html.js";
 import { BlockWriter, asWidth } from "./markup/blocks.js";
 import type { Overview, Tile } from "./overview.js";
 import type { Section, SectionContent } from "./section.js";
@@ -20,9 +21,23 @@ export interface ReportResult extends Result {
   scope: string;
   /** The report in sentences, in its order: warnings, the ratios, the size and lifetime, actions, and then each section's. */
   findings: string[];
+  /** Set if some of the report is estimated from a sample of the objects. Its errors are those of the first screen. */
+  sample?: SampleNote;
+}
+
+/** A report that has yet to be saved. Plain data. */
+export interface ComposedReport {
+  html: string;
+  result: Omit<ReportResult, "out">;
 }
 
 type WrittenSection = Omit<Section, "write"> & SectionContent;
+
+/** A section as HTML, which is empty if it has nothing to show. Plain data, so that any thread can make it. */
+export interface RenderedSection extends Pick<WrittenSection, "id" | "label" | "findings" | "warnings" | "lacks"> {
+  html: string;
+  data: PageData;
+}
 
 /** All that a report says. */
 export interface Page {
@@ -31,7 +46,8 @@ export interface Page {
   /** The gravest first. The sections' own are added. */
   warnings: string[];
   overview: Overview;
-  sections: WrittenSection[];
+  sections: RenderedSection[];
+  sample?: SampleNote;
 }
 
 /** A warning shows its first sentence, and opens to the rest, so that the numbers still fit on the first screen. */
@@ -65,25 +81,38 @@ function overviewHtml({ ratios, settings, sentences, actions }: Overview, writer
 ${writer.blocks(sentences)}${actions.length > 0 ? best : ""}</div>`;
 }
 
-function sectionHtml({ id, title, findings, blocks }: WrittenSection, writer: BlockWriter): string {
+/** `basis` says whether its numbers are exact. */
+export function renderSection(section: WrittenSection, input: InputAccount, basis?: string): RenderedSection {
+  const { id, title, label, findings, blocks, warnings, lacks } = section;
+  const writer = new BlockWriter(pathHider(input));
+  const marked = basis ? `<p class="scope">${writer.text(basis)}</p>` : "";
   const leads = findings.map((finding) => `<p class="lead">${writer.text(finding)}</p>`);
-  return `<section id="${id}"><h2>${writer.text(title)}</h2>\n${leads.join("\n")}${writer.blocks(blocks)}</section>`;
+  const html = `<section id="${id}"><h2>${writer.text(title)}</h2>\n${marked}${leads.join("\n")}${writer.blocks(blocks)}</section>`;
+  return { id, label, findings, warnings, lacks, html: findings.length + blocks.length > 0 ? html : "", data: writer.data };
 }
 
 /** The sections that have something to show, and then one that lists what was left out. */
-function shownSections({ sections }: Page): WrittenSection[] {
-  const shown = sections.filter(({ findings, blocks }) => findings.length + blocks.length > 0);
+function shownSections({ sections, input }: Page): RenderedSection[] {
+  const shown = sections.filter(({ html }) => html !== "");
   const list = [...new Set(sections.flatMap((section) => section.lacks ?? []))];
   if (list.length === 0) return shown;
-  return [
-    ...shown,
-    { id: "lacks", title: "What this log cannot show", label: "Left out", findings: [], blocks: [{ list }] },
-  ];
+  const lacks = { id: "lacks", title: "What this log cannot show", label: "Left out", findings: [], blocks: [{ list }] };
+  return [...shown, renderSection(lacks, input)];
 }
 
-/** Writes the report: warnings and the overview first, then the sections. */
-export async function writePage(out: string, page: Page): Promise<ReportResult> {
-  const { input, scope, overview } = page;
+/** The page's script finds each figure and slider by its place on the page. */
+function joinData(parts: readonly PageData[]): PageData {
+  const sliders = parts.flatMap((part) => part.sliders ?? []);
+  return {
+    figures: parts.flatMap(({ figures }) => figures),
+    dashboard: parts.find(({ dashboard }) => dashboard)?.dashboard,
+    ...(sliders.length > 0 && { sliders }),
+  };
+}
+
+/** Warnings and the overview come first, then the sections. */
+export function composePage(page: Page): ComposedReport {
+  const { input, scope, overview, sample } = page;
   const warnings = [...new Set([...page.warnings, ...page.sections.flatMap((section) => section.warnings ?? [])])];
   const sections = shownSections(page);
   const writer = new BlockWriter(pathHider(input));
@@ -94,12 +123,20 @@ ${warningsHtml(warnings, writer)}
 ${overviewHtml(overview, writer)}
 <nav aria-label="Sections">${sections.map(({ id, label }) => `<a href="#${id}">${writer.text(label)}</a>`).join(" ")}</nav>
 <noscript><p>The plots, sliders and sorting need JavaScript; the findings and tables do not.</p></noscript>
-${sections.map((section) => sectionHtml(section, writer)).join("\n")}`;
-  await writeFileWhole(out, [documentHtml(title, body, writer.data)]);
+${sections.map(({ html }) => html).join("\n")}`;
   const findings = [
     ...warnings.slice(0, MOST_WARNINGS),
     ...overview.findings,
     ...sections.flatMap((section) => section.findings),
   ];
-  return { input, warnings, out: outputName(out), scope, findings };
+  return {
+    html: documentHtml(title, body, joinData([writer.data, ...sections.map(({ data }) => data)])),
+    result: { input, warnings, scope, findings, ...(sample && { sample }) },
+  };
+}
+
+export async function savePage(out: string, { html, result }: ComposedReport): Promise<ReportResult> {
+  const { input, warnings, ...rest } = result;
+  await writeFileWhole(out, [html]);
+  return { input, warnings, out: outputName(out), ...rest };
 }

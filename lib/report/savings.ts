@@ -4,7 +4,8 @@ import * as tables from "../tables/index.js";
 import { filterTrace } from "../trace/filter.js";
 import { DAY, HOUR, describeDuration, parseDuration } from "../trace/time.js";
 import { cacheability, type CacheabilityResult } from "../workload/cacheability.js";
-import { foldedTable, type Block, type Section, type Subject } from "./section.js";
+import { foldedTable, type Block, type Section } from "./section.js";
+import type { Subject } from "./subject.js";
 
 /** Above this share, requests of one kind colour the headline enough to be named, and above the next, to be warned of. */
 const NOTABLE_SHARE = 0.05;
@@ -43,7 +44,7 @@ export function headline(stats: CacheabilityResult): string[] {
 }
 
 /** Requests that count as hits though a cache might never see them, or not store them, each kind with its share. */
-function caveats({ trace, description: { shares, bytes }, stats }: Subject): { share: number; sentence: string }[] {
+function caveats({ trace, description: { shares, bytes }, stats, totals }: Subject): { share: number; sentence: string }[] {
   const { window, identity, tz, summary } = stats;
   const without = (isLeftOut: (row: number) => boolean): string => {
     const rest = filterTrace(trace, (row) => !isLeftOut(row));
@@ -51,7 +52,7 @@ function caveats({ trace, description: { shares, bytes }, stats }: Subject): { s
     return `among the rest, cacheability is ${among}, against ${formatPercent(summary.cacheability)} for all.`;
   };
   const [empty, failed] = [bytes ? (shares.zeroBytes ?? 0) : 0, shares.error ?? 0];
-  const found = [];
+  const found: { share: number; sentence: string }[] = [];
   if (empty >= NOTABLE_SHARE) {
     const sentence =
       `${formatPercent(empty)} of requests moved no bytes, as when a browser has its own copy. ` +
@@ -65,7 +66,7 @@ function caveats({ trace, description: { shares, bytes }, stats }: Subject): { s
       without((row) => (trace.status?.[row] ?? 0) >= 400);
     found.push({ share: failed, sentence });
   }
-  return found;
+  return totals ? found.map(({ share, sentence }) => ({ share, sentence: `In the sample: ${sentence}` })) : found;
 }
 
 function bestObjects(stats: CacheabilityResult): Block[] {

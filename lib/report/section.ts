@@ -1,33 +1,10 @@
-import type { AdviceResult } from "../advice/result.js";
 import type { Figure } from "../figures/figure.js";
-import type { SimulationResult } from "../simulate/simulate.js";
 import type { Table } from "../tables/table.js";
-import type { Trace } from "../trace/trace.js";
-import type { CacheabilityResult } from "../workload/cacheability.js";
-import type { TraceDescription } from "../workload/describe.js";
 import type { DashboardData } from "./dashboard/data.js";
+import type { Subject } from "./subject.js";
 
 /** Below this, a log says too little for laws and policies, and its ratios are doubtful. */
 export const FEW_REQUESTS = 1000;
-
-/** What every section starts from. */
-export interface Subject {
-  trace: Trace;
-  description: TraceDescription;
-  /** The ideal cache, whose window, identity and time zone the sections follow. */
-  stats: CacheabilityResult;
-  /** The same cache if it is never emptied. */
-  whole: CacheabilityResult;
-  /** Undefined if the log cannot support advice. */
-  advice?: AdviceResult;
-  /** A plain LRU cache at many sizes. It is computed when it is first asked for. */
-  lruCurve(): SimulationResult;
-  /** The hours from the first request to the last, stray times aside; 0 without times. */
-  hours: number;
-  /** For analyses that cannot take `ranges`, under which a hit depends on all earlier requests: `size` in its place. */
-  objectIdentity: "id" | "size";
-  seed?: number;
-}
 
 /** A setting that the reader moves along a figure's x axis. What each stop gives is worked out beforehand. */
 export interface Slider {
@@ -76,6 +53,8 @@ export interface SectionContent extends Partial<Pick<Section, "title" | "label">
   /** A section with neither findings nor blocks is left out. */
   blocks: Block[];
   warnings?: string[];
+  /** Whether its numbers are from the subject's sample, if there is one. */
+  isEstimate?: boolean;
   /** What the log cannot show, each in one line that says what it would take. */
   lacks?: string[];
 }

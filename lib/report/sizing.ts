@@ -1,14 +1,16 @@
 import { formatCapacity } from "../base/units.js";
 import * as figures from "../figures/index.js";
 import { ratioOf } from "../models/smallest.js";
-import { lruCurve } from "../simulate/curve.js";
+import type { CurvePoint } from "../simulate/curve.js";
 import { rangeWarnings } from "../simulate/setup.js";
 import { simulate, type CacheRun, type SimulationResult } from "../simulate/simulate.js";
 import * as tables from "../tables/index.js";
 import type { Table } from "../tables/table.js";
-import type { Trace } from "../trace/trace.js";
+import { formatError } from "../workload/object-sample/sample.js";
+import { factorsOf, scaled } from "../workload/object-sample/scaling.js";
 import { isTooShort } from "./advice.js";
-import { FEW_REQUESTS, foldedTable, type Block, type Section, type Subject } from "./section.js";
+import { FEW_REQUESTS, foldedTable, type Block, type Section } from "./section.js";
+import type { Subject } from "./subject.js";
 import { policyFindings } from "./size-findings.js";
 import { sizeSlider, ttlSlider } from "./sliders.js";
 
@@ -17,18 +19,8 @@ const HALF_A_POINT = 0.005;
 /** Policies differ only where room is short, so they are compared where LRU gets this share of what it could. */
 const SHARE_OF_CEILING = 0.8;
 const COMPARED = ["lru", "fifo", "lfu", "gdsf", "sieve", "s3fifo", "arc", "wtinylfu"] as const;
-const CURVE_STRIDE = 4;
 const PLAIN_CACHES =
   "These caches start empty, are never emptied again, and ignore Cache-Control. An object takes the room of its largest transfer, and a miss fetches as much.";
-
-/** The one-pass curve where it is exact, and simulations at a few of the sizes below that. Smallest first. */
-export function exactCurve(trace: Trace, identity: "id" | "size"): SimulationResult {
-  const curve = lruCurve(trace, { identity });
-  const size = curve.results.filter(({ exact }, i) => !exact && i % CURVE_STRIDE === 0).map(({ capacity }) => capacity);
-  const simulated = size.length > 0 ? simulate(trace, { identity, size }).results : [];
-  const results = [...simulated, ...curve.results.filter(({ exact }) => exact)];
-  return { ...curve, results: results.filter(({ capacity }) => capacity > 0) };
-}
 
 /** The smallest plain LRU cache that is within half a point of an infinite one; undefined if no room helps. */
 export function enoughRoom(subject: Subject): CacheRun | undefined {
@@ -45,19 +37,36 @@ function countsTable(compared: SimulationResult): Table {
   return { ...table, columns, title: "Each policy's counts" };
 }
 
+/** A sample is put to caches that are smaller by as much. */
+function comparison({ trace, sample, seed, objectIdentity: identity }: Subject, { capacity, unit }: CacheRun): SimulationResult {
+  const options = { identity, seed, policy: COMPARED, bound: true };
+  if (!sample) return simulate(trace, { ...options, size: `${capacity}${unit}` });
+  const size = `${Math.ceil(capacity * sample.share)}${unit}`;
+  const { input, ...counts } = simulate(sample.trace, { ...options, size, threads: 1 });
+  const { results, bounds, ...rest } = scaled(counts, factorsOf(sample));
+  const atFullSize = <Sized>(sized: Sized): Sized => ({ ...sized, capacity });
+  return { input, ...rest, results: results.map(atFullSize), bounds: bounds?.map(atFullSize) };
+}
+
+function errorSentences({ hitRatioError, byteHitRatioError }: Partial<CurvePoint>): string[] {
+  if (hitRatioError === undefined) return [];
+  const ofBytes = byteHitRatioError ? `, and its byte hit ratio one of ${formatError(byteHitRatioError)}` : "";
+  return [`In the sample, LRU's hit ratio at this size has a standard error of ${formatError(hitRatioError)}${ofBytes}.`];
+}
+
 function policiesCompared(subject: Subject): Block[] {
-  const { trace, seed, objectIdentity: identity } = subject;
+  const { trace } = subject;
   if (trace.length < FEW_REQUESTS || subject.whole.summary.hits === 0) return [];
   const { results, ceiling } = subject.lruCurve();
   const metric = ceiling.savedBytes ? "savings" : "requests";
   const tight = results.find((run) => ratioOf(run, metric) >= SHARE_OF_CEILING * ratioOf(ceiling, metric));
   if (!tight) return [];
-  const size = `${tight.capacity}${tight.unit}`;
-  const compared = simulate(trace, { identity, seed, policy: COMPARED, size, bound: true });
+  const compared = comparison(subject, tight);
   const folded = [
     `Policies differ only where room is short, so they are compared at ${formatCapacity(tight)}, where LRU gets at least ${100 * SHARE_OF_CEILING}% of what an infinite cache does. ${PLAIN_CACHES}`,
     ...rangeWarnings(trace, false),
     ...policyFindings(compared),
+    ...errorSentences(tight),
     figures.policies(compared),
     foldedTable(countsTable(compared)),
   ];
@@ -89,6 +98,7 @@ export const sizingSection: Section = {
   label: "Size and TTL",
   write: (subject) => ({
     ...(!subject.advice && { title: "What size?", label: "Size" }),
+    isEstimate: true,
     findings: [],
     blocks: [...sliders(subject), ...policiesCompared(subject)],
   }),

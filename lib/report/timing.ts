@@ -4,8 +4,11 @@ import * as tables from "../tables/index.js";
 import { describeDuration } from "../trace/time.js";
 import { coveredHours } from "../workload/covered.js";
 import { jaccard, type JaccardResult } from "../workload/jaccard.js";
+import { evenCatalog } from "../workload/object-sample/sample.js";
+import { warningsFor } from "../workload/warnings.js";
 import { timescale, type TimescaleResult } from "../workload/timescale.js";
-import { foldedTable, leftOut, type Section, type SectionContent, type Subject } from "./section.js";
+import { foldedTable, leftOut, type Section, type SectionContent } from "./section.js";
+import type { Subject } from "./subject.js";
 import { jaccardFindings, timescaleFindings } from "./timing-findings.js";
 
 const WEEK_HOURS = 168;
@@ -43,6 +46,12 @@ function optionsOf({ objectIdentity: identity, stats: { tz } }: Subject): { iden
   return { identity, tz };
 }
 
+/** What a sample shows of the input is warned of once, as the sample's. */
+function ownWarnings({ trace, totals, objectIdentity }: Subject, warnings: string[]): string[] {
+  const ofInput = totals ? warningsFor(trace, objectIdentity) : [];
+  return warnings.filter((warning) => !ofInput.includes(warning));
+}
+
 export const timescaleSection: Section = {
   id: "timescale",
   title: "Over what timescale?",
@@ -55,7 +64,8 @@ export const timescaleSection: Section = {
     const result = timescale(subject.trace, { ...optionsOf(subject), span: `${span}h` });
     return {
       findings: [timescaleLead(result)],
-      warnings: result.warnings,
+      isEstimate: subject.totals !== undefined,
+      warnings: ownWarnings(subject, result.warnings),
       blocks: [
         {
           title: "Curves and statistics",
@@ -81,13 +91,14 @@ export const catalogSection: Section = {
   write(subject) {
     const hours = coveredHours(subject.trace, "skip");
     if (hours < LEAST_HOURS) return tooLittle(subject);
-    const result = jaccard(subject.trace, {
+    const result = jaccard(subject.totals && subject.sample ? evenCatalog(subject.sample) : subject.trace, {
       ...optionsOf(subject),
       gaps: "skip",
       seed: subject.seed,
       lags: Math.min(WEEK_HOURS, Math.floor(hours)),
     });
     return {
+      isEstimate: subject.totals !== undefined,
       findings: catalogLead(result),
       blocks: [
         {

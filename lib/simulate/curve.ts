@@ -47,7 +47,7 @@ export interface CurveResult extends SimulationResult {
   results: CurvePoint[];
 }
 
-function defaultSizes({ capacity: whole, unit }: Capacity): Capacity[] {
+export function defaultSizes({ capacity: whole, unit }: Capacity): Capacity[] {
   const steps = POINTS_PER_DECADE * DECADES;
   const rounded = Array.from({ length: steps }, (_, i) =>
     Math.ceil(Number((whole * 10 ** ((i - steps) / POINTS_PER_DECADE)).toPrecision(2))),
@@ -126,6 +126,15 @@ function hitsFrom([requests, bytes, fetched]: number[], ceiling: Counts): Counts
   return withSavings(hits, Math.min(ceiling.savedBytes ?? 0, Math.round((ceiling.bytes ?? 0) - fetched)));
 }
 
+const isBelow = ({ capacity, unit }: Capacity, largest: number | null): boolean => unit === "bytes" && capacity < (largest ?? 0);
+
+export function belowLargestWarning(sizes: readonly Capacity[], largest: number | null): string[] {
+  if (!sizes.some((size) => isBelow(size, largest))) return [];
+  return [
+    `Below ${formatCapacity({ capacity: largest ?? 0, unit: "bytes" })}, the largest object, the curve is not exact but a lower bound. For those sizes, use simulate.`,
+  ];
+}
+
 /**
  * LRU's hit ratios at any number of sizes, from one pass over the trace.
  *
@@ -144,7 +153,6 @@ export function lruCurve(trace: Trace, options: CurveOptions = {}): CurveResult 
   const sampled = rate < 1 ? sampledMisses(demand, first, sizes, rate, seed) : undefined;
   const [misses, ...parts] = sampled?.estimates ?? [missesAt(demand, first, sizes, 1)];
 
-  const isBelow = ({ capacity, unit }: Capacity): boolean => unit === "bytes" && capacity < (largest ?? 0);
   const results = sizes.map((size, i): CurvePoint => {
     const error = (kind: number, total: number): number =>
       sampleStandardDeviation(parts.map((part) => part[i][kind])) / Math.sqrt(SUBSAMPLES) / total;
@@ -152,14 +160,9 @@ export function lruCurve(trace: Trace, options: CurveOptions = {}): CurveResult 
       hitRatioError: error(0, ceiling.requests),
       byteHitRatioError: ceiling.bytes ? error(1, ceiling.bytes) : null,
     };
-    return { policy: "lru", ...size, ...hitsFrom(misses[i], ceiling), exact: !sampled && !isBelow(size), ...errors };
+    return { policy: "lru", ...size, ...hitsFrom(misses[i], ceiling), exact: !sampled && !isBelow(size, largest), ...errors };
   });
-  const warnings = [...warningsFor(trace, options.identity ?? "id"), ...rangeWarnings(trace, false)];
-  if (sizes.some(isBelow)) {
-    warnings.push(
-      `Below ${formatCapacity({ capacity: largest ?? 0, unit: "bytes" })}, the largest object, the curve is not exact but a lower bound. For those sizes, use simulate.`,
-    );
-  }
+  const warnings = [...warningsFor(trace, options.identity ?? "id"), ...rangeWarnings(trace, false), ...belowLargestWarning(sizes, largest)];
   if (sampled && sampled.objects < FEW_SAMPLED_OBJECTS)
     warnings.push(
       `The sample has only ${counted(sampled.objects, "object")}, so even its errors are rough. Use a larger --sample.`,

@@ -5,7 +5,7 @@ import { Dictionary } from "./dictionary.js";
 import { logOrder } from "./log-order.js";
 import { isSorted, orderByTime, rearrange } from "./sort.js";
 import { TraceNames, asOnePart, renumbered, type NamesInParts } from "./trace-names.js";
-import { LABEL_COLUMNS, NUMBER_COLUMNS, UNKNOWN_LABEL, type Names, type Trace } from "./trace.js";
+import { LABEL_COLUMNS, UNKNOWN_LABEL, type Names, type Trace } from "./trace.js";
 
 const TEXT_COLUMNS = ["object", ...LABEL_COLUMNS] as const;
 export type TextName = (typeof TEXT_COLUMNS)[number];
@@ -47,8 +47,7 @@ export class TraceBuilder {
       if (!text || (name === "site" && site !== undefined) || this.namedElsewhere.includes(name)) continue;
       this.namesOf(name).internAll(text, batch.length, this.column(name, IDS, end) as Uint32Array, start);
     }
-    for (const name of NUMBER_COLUMNS) {
-      const values = batch.numbers[name];
+    for (const [name, values] of Object.entries(batch.numbers)) {
       if (!values) continue;
       const column = this.column(name, values, end);
       copyInto(column, start, values);

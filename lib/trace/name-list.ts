@@ -19,13 +19,17 @@ export interface StoredNames {
   pages: Int32Array[];
 }
 
-/** A name's bytes. */
-export function bytesOf({ entries, pages }: StoredNames, id: number): Uint8Array {
+/** Is told where a name stands, as `bytesOfKey` takes it. */
+export type KeyReader<T> = (words: Int32Array, at: number, second: number) => T;
+
+export function readKey<T>({ entries, pages }: StoredNames, id: number, read: KeyReader<T>): T {
   const first = entries[2 * id];
   const second = entries[2 * id + 1];
-  return isLong(second)
-    ? bytesOfKey(pages[first >>> PAGE_BITS], first & IN_PAGE, second)
-    : bytesOfKey(entries, 2 * id, second);
+  return isLong(second) ? read(pages[first >>> PAGE_BITS], first & IN_PAGE, second) : read(entries, 2 * id, second);
+}
+
+export function bytesOf(names: StoredNames, id: number): Uint8Array {
+  return readKey(names, id, bytesOfKey);
 }
 
 /** Keeps names in the order in which they are added. A Dictionary finds them again. */

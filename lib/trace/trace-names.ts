@@ -1,7 +1,7 @@
 import { sharedLike } from "../base/arrays.js";
 import { decodeText } from "../base/text.js";
 import { Dictionary, columnOf } from "./dictionary.js";
-import { bytesOf, type StoredNames } from "./name-list.js";
+import { bytesOf, readKey, type StoredNames } from "./name-list.js";
 import { hashAt } from "./text-column.js";
 import type { Names } from "./trace.js";
 
@@ -40,6 +40,14 @@ export class TraceNames implements Names {
   bytesOf(id: number): Uint8Array {
     const { parts, bits, places } = this.stored;
     return bytesOf(parts[places[id] & ((1 << bits) - 1)] as StoredNames, places[id] >>> bits);
+  }
+
+  /** Shows each name's key where it lies, which is far faster than spelling it out. */
+  visitKeys(visit: (id: number, words: Int32Array, at: number, second: number) => void): void {
+    const { parts, bits, places } = this.stored;
+    let id = 0;
+    const read = (words: Int32Array, at: number, second: number): void => visit(id, words, at, second);
+    for (; id < places.length; id++) readKey(parts[places[id] & ((1 << bits) - 1)] as StoredNames, places[id] >>> bits, read);
   }
 
   find(name: string): number | undefined {

@@ -43,8 +43,10 @@ export function rangeTest({ status, rangeStart }: Trace): ((row: number) => bool
   );
 }
 
-/** Counts a trace's requests, objects, clients and bytes, and how often the headers that identify objects occur. */
-export function describeTrace(trace: Trace): TraceDescription {
+/** A description less what takes longest to find. */
+export type RequestFacts = Omit<TraceDescription, keyof Result | "objectsBySize">;
+
+export function describeRequests(trace: Trace): RequestFacts {
   const { length, time, bytes, flags, status, client, names } = trace;
   const sum = (value: (row: number) => number): number => {
     let total = 0;
@@ -59,13 +61,9 @@ export function describeTrace(trace: Trace): TraceDescription {
         )
       : null;
   const isRange = rangeTest(trace);
-  const bySize = bytes && objectKeys(trace, "size");
   return {
-    input: trace.input,
-    warnings: warningsFor(trace, "id"),
     requests: length,
     objects: countDistinct(trace.object, names.object.count),
-    objectsBySize: bySize ? countDistinct(bySize.keys, bySize.count) : null,
     clients: client && names.client ? countDistinct(client, names.client.count) : null,
     bytes: bytes ? sum((row) => bytes[row]) : null,
     firstTime: time?.[0] ?? null,
@@ -79,4 +77,12 @@ export function describeTrace(trace: Trace): TraceDescription {
     },
     rangeBytes: bytes && isRange ? sum((row) => (isRange(row) ? bytes[row] : 0)) : null,
   };
+}
+
+/** Counts a trace's requests, objects, clients and bytes, and how often the headers that identify objects occur. */
+export function describeTrace(trace: Trace): TraceDescription {
+  const { requests, objects, ...rest } = describeRequests(trace);
+  const bySize = trace.bytes && objectKeys(trace, "size");
+  const objectsBySize = bySize ? countDistinct(bySize.keys, bySize.count) : null;
+  return { input: trace.input, warnings: warningsFor(trace, "id"), requests, objects, objectsBySize, ...rest };
 }

@@ -1,13 +1,13 @@
-import { groupRows, ratio } from "../base/arrays.js";
+import { groupRows, lowerBound, ratio } from "../base/arrays.js";
 import { knownOptions, oneOf } from "../base/checks.js";
 import type { Result } from "../trace/account.js";
 import { filterTrace } from "../trace/filter.js";
 import { requireColumn, type Names, type Trace } from "../trace/trace.js";
 import { namedWindows } from "../trace/windows.js";
-import { cacheability, type CacheabilityOptions, type CacheabilityResult, type GroupStats } from "./cacheability.js";
-import { objectKeys } from "./identity.js";
-import { spreadOf, type Spread } from "./spread.js";
-import { summarise, type Summary, type WindowStats } from "./window-stats.js";
+import { cacheability, type CacheabilityOptions, type CacheabilityResult } from "./cacheability.js";
+import { Ledger, type ObjectVisitor } from "./ledger.js";
+import { RunningSpread, type Spread } from "./spread.js";
+import { SummarySums, WindowTally, type Summary } from "./window-stats.js";
 
 const FIELDS = ["cacheability", "trafficReduction", "byteSavings", "virtualCacheBytes"] as const;
 
@@ -32,23 +32,43 @@ export interface IdealPlacementResult extends Result {
   both: { cacheability: number | null; byteSavings: number | null };
 }
 
-/** Each client's first request for each object in each window: what its own ideal cache lets through, with the bytes of its largest. */
-function firstRequests(trace: Trace, { window, tz }: CacheabilityResult, identity: "id" | "size"): Trace {
-  const { keys, count } = objectKeys(trace, identity);
-  const { rows: edges } = namedWindows(trace, window, tz);
-  const windowOf = new Uint32Array(trace.length);
-  edges.slice(1).forEach((end, index) => windowOf.fill(index, edges[index], end));
-  const client = trace.client as Uint32Array;
+/** What ideal caches at the clients do, and what they let through: each client's first request for each object in each window. */
+function atClients(
+  trace: Trace,
+  { window, tz, identity }: CacheabilityResult,
+): { clients: IdealPlacementResult["clients"]; passed: Trace } {
+  const { starts, rows: edges } = namedWindows(trace, window, tz);
+  const ledger = new Ledger(trace, identity);
+  const { rows, starts: firstOfClient } = groupRows(trace.client as Uint32Array, (trace.names.client as Names).count);
   const passes = new Uint8Array(trace.length);
   const bytes = trace.bytes?.slice();
-  const latest = new Int32Array(count).fill(-1);
-  for (const row of groupRows(client, (trace.names.client as Names).count).rows) {
-    const before = latest[keys[row]];
-    if (before < 0 || client[before] !== client[row] || windowOf[before] !== windowOf[row])
-      passes[(latest[keys[row]] = row)] = 1;
-    else if (bytes) bytes[before] = Math.max(bytes[before], bytes[row]);
+  const sums = new SummarySums(bytes !== undefined);
+  const spreads = starts.map(() => FIELDS.map(() => new RunningSpread()));
+  let tally = new WindowTally();
+  const visit: ObjectVisitor = (row, requests, hits, traffic, size) => {
+    tally.add(requests, hits, traffic, size);
+    passes[row] = 1;
+    // The cache above sends the whole object, whatever the first request took of it.
+    if (bytes) bytes[row] = size;
+  };
+  for (let client = 0; client + 1 < firstOfClient.length; client++) {
+    for (let from = firstOfClient[client]; from < firstOfClient[client + 1];) {
+      const index = lowerBound(edges, rows[from] + 1) - 1;
+      const to = lowerBound(rows, edges[index + 1], from, firstOfClient[client + 1]);
+      tally = new WindowTally();
+      ledger.settle(from, to, rows, visit);
+      const stats = tally.finish(starts[index], bytes !== undefined);
+      sums.add(stats);
+      FIELDS.forEach((field, at) => spreads[index][at].add(stats[field]));
+      from = to;
+    }
   }
-  return filterTrace({ ...trace, bytes }, (row) => passes[row] === 1);
+  const windows = starts.map((start, index) => {
+    const byField = Object.fromEntries(FIELDS.map((field, at) => [field, spreads[index][at].spread]));
+    return { start, clients: spreads[index][0].count, ...byField } as ClientSpread;
+  });
+  const passed = filterTrace({ ...trace, bytes }, (row) => passes[row] === 1);
+  return { clients: { summary: { ...sums.summary, windows: windows.length }, windows }, passed };
 }
 
 /**
@@ -58,24 +78,16 @@ function firstRequests(trace: Trace, { window, tz }: CacheabilityResult, identit
  */
 export function idealPlacements(trace: Trace, options: IdealPlacementOptions = {}): IdealPlacementResult {
   knownOptions("idealPlacements", options, ["window", "identity", "tz"]);
-  const identity = oneOf("--identity", options.identity ?? "id", ["id", "size"]);
+  oneOf("--identity", options.identity ?? "id", ["id", "size"]);
   requireColumn(trace, "client", "A cache at each client");
   const shared = cacheability(trace, options);
-  const own = (cacheability(trace, { ...options, by: "client" }).groups as GroupStats[]).flatMap(
-    ({ windows }) => windows,
-  );
-  const byStart = new Map(shared.windows.map(({ start }) => [start, [] as WindowStats[]]));
-  for (const stats of own) byStart.get(stats.start)?.push(stats);
-  const windows = [...byStart].map(([start, all]) => {
-    const spreads = FIELDS.map((field) => [field, spreadOf(all.map((stats) => stats[field]))]);
-    return { start, clients: all.length, ...Object.fromEntries(spreads) };
-  });
-  const summary = { ...summarise(own), windows: windows.length };
-  const upper = cacheability(firstRequests(trace, shared, identity), options);
+  const { clients, passed } = atClients(trace, shared);
+  const { summary } = clients;
+  const upper = cacheability(passed, options);
   const saved = summary.savedBytes === null ? null : summary.savedBytes + (upper.summary.savedBytes ?? 0);
   const both = {
     cacheability: ratio(summary.hits + upper.summary.hits, summary.requests),
     byteSavings: ratio(saved, summary.bytes),
   };
-  return { input: trace.input, warnings: shared.warnings, shared, clients: { summary, windows }, upper, both };
+  return { input: trace.input, warnings: shared.warnings, shared, clients, upper, both };
 }

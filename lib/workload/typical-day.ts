@@ -25,8 +25,12 @@ export function busiestDays(trace: Trace, tz: string): Day[] {
 }
 
 /** The day such that half of all requests fall on busier ones. The busiest is often so because of one runaway client. */
+export function typicalOf<Counted extends { requests: number }>(busiestFirst: readonly Counted[]): Counted | undefined {
+  let left = busiestFirst.reduce((sum, { requests }) => sum + requests, 0) / 2;
+  return busiestFirst.find(({ requests }) => (left -= requests) <= 0);
+}
+
 export function typicalDay(trace: Trace, tz: string): { start: number; trace: Trace } | undefined {
-  let left = trace.length / 2;
-  const day = busiestDays(trace, tz).find(({ requests }) => (left -= requests) <= 0);
+  const day = typicalOf(busiestDays(trace, tz));
   return day && { start: day.start, trace: filterTrace(trace, day.holds) };
 }

@@ -49,11 +49,11 @@ export interface Summary extends Savings {
 type Counts = Pick<Savings, "requests" | "hits" | "bytes" | "cacheableBytes" | "savedBytes">;
 
 function withRatios<T extends Counts>(counts: T): T & Savings {
-  return Object.assign(counts, {
-    cacheability: ratio(counts.hits, counts.requests),
-    trafficReduction: ratio(counts.cacheableBytes, counts.bytes),
-    byteSavings: ratio(counts.savedBytes, counts.bytes),
-  });
+  const savings = counts as T & Savings;
+  savings.cacheability = ratio(counts.hits, counts.requests);
+  savings.trafficReduction = ratio(counts.cacheableBytes, counts.bytes);
+  savings.byteSavings = ratio(counts.savedBytes, counts.bytes);
+  return savings;
 }
 
 export type WindowCounts = [
@@ -114,18 +114,42 @@ export class WindowTally {
   }
 }
 
+/** Adds up windows as they come. */
+export class SummarySums {
+  private readonly sums = { windows: 0, requests: 0, hits: 0, bytes: 0, cacheable: 0, saved: 0, room: 0, peak: 0 };
+
+  constructor(private readonly hasSizes: boolean) {}
+
+  get summary(): Summary {
+    const { windows, requests, hits, bytes, cacheable, saved, room, peak } = this.sums;
+    const sized = (amount: number): number | null => (this.hasSizes ? amount : null);
+    return withRatios({
+      windows,
+      requests,
+      hits,
+      bytes: sized(bytes),
+      cacheableBytes: sized(cacheable),
+      savedBytes: sized(saved),
+      meanVirtualCacheBytes: sized(room / windows),
+      peakVirtualCacheBytes: sized(peak),
+    });
+  }
+
+  add({ requests, hits, bytes, cacheableBytes, savedBytes, virtualCacheBytes }: WindowStats): void {
+    const { sums } = this;
+    sums.windows++;
+    sums.requests += requests;
+    sums.hits += hits;
+    sums.bytes += bytes ?? 0;
+    sums.cacheable += cacheableBytes ?? 0;
+    sums.saved += savedBytes ?? 0;
+    sums.room += virtualCacheBytes ?? 0;
+    sums.peak = Math.max(sums.peak, virtualCacheBytes ?? 0);
+  }
+}
+
 export function summarise(windows: readonly WindowStats[]): Summary {
-  const hasSizes = windows.length > 0 && windows[0].bytes !== null;
-  const sum = (field: keyof WindowStats): number => windows.reduce((total, window) => total + (window[field] ?? 0), 0);
-  const sized = (bytes: number): number | null => (hasSizes ? bytes : null);
-  return withRatios({
-    windows: windows.length,
-    requests: sum("requests"),
-    hits: sum("hits"),
-    bytes: sized(sum("bytes")),
-    cacheableBytes: sized(sum("cacheableBytes")),
-    savedBytes: sized(sum("savedBytes")),
-    meanVirtualCacheBytes: sized(sum("virtualCacheBytes") / windows.length),
-    peakVirtualCacheBytes: sized(windows.reduce((peak, window) => Math.max(peak, window.virtualCacheBytes ?? 0), 0)),
-  });
+  const sums = new SummarySums(windows.length > 0 && windows[0].bytes !== null);
+  for (const window of windows) sums.add(window);
+  return sums.summary;
 }

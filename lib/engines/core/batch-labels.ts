@@ -51,7 +51,8 @@ export interface Groups {
   isGiven: boolean;
 }
 
-function traceFor({ length, numbers, texts }: Batch, by: Label, site?: string): Trace {
+/** The batch as a trace, with ids for just the texts that a label needs. */
+export function traceFor({ length, numbers, texts }: Batch, by: Label, site?: string): Trace {
   const trace = { length, ...numbers, names: {}, input: accountOf("", length) };
   const source = by === "host" && !texts.host ? "object" : sourceOf(by);
   for (const column of new Set([source, ...columnsFor(by)])) {

@@ -28,8 +28,9 @@ export interface Mapped {
   records?: { segment: Segment; overview: Overview };
 }
 
-function checkColumns({ numbers: { time, bytes } }: Batch, { window, identity, top }: Question): void {
+function checkColumns({ numbers: { time, bytes } }: Batch, { window, identity, top, isLenient }: Question): void {
   if (!bytes && identity !== "id") throw missingColumn("bytes", `Identity "${identity}"`);
+  if (isLenient) return;
   if (!bytes && top) throw missingColumn("bytes", "--top");
   if (!time && window !== undefined && window !== "all") throw missingColumn("time", 'Any --window but "all"');
 }

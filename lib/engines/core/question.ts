@@ -18,6 +18,8 @@ export interface Question {
   top?: number;
   /** Also count, in each window, how many objects had each number of requests. */
   countsRequests?: boolean;
+  /** Do not refuse a log without times or sizes: its one window is then `all`, and it has no top objects. */
+  isLenient?: boolean;
 }
 
 /** Numbers the windows of a question as times come, in any order. */

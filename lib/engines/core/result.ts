@@ -64,7 +64,8 @@ function achievedIn({ overview, totals }: Summed, windows: readonly WindowTotals
 export function resultOf(summed: Summed, index = 0): CacheabilityResult {
   const { input, overview, questions, totals } = summed;
   const { hasTimes, hasSizes, run, rangeFaults } = overview;
-  const { window = hasTimes ? "1d" : "all", identity, tz, by, groups, top } = questions[index];
+  const { identity, tz, by, groups, top } = questions[index];
+  const window = hasTimes ? (questions[index].window ?? "1d") : "all";
   if (by && !overview.hasGroups) throw missingColumn(sourceOf(by) as OptionalColumn, `Grouping by ${by}`);
   const answer = totals.answers[index];
   const statsOf: StatsOf = (start, counts) => {
@@ -82,7 +83,7 @@ export function resultOf(summed: Summed, index = 0): CacheabilityResult {
     summary: summarise(windows),
     windows,
     ...(by && { by, groups: groupsOf(answer.windows, statsOf).slice(0, groups) }),
-    ...(top ? { topObjects: answer.top.map(({ item }) => item) } : {}),
+    ...(top && hasSizes ? { topObjects: answer.top.map(({ item }) => item) } : {}),
     ...(overview.hasVerdicts && { achieved: achievedIn(summed, answer.windows, top) }),
   };
 }

@@ -4,6 +4,7 @@ import type { Trace } from "../../trace/trace.js";
 import { WindowGrid, namedWindows } from "../../trace/windows.js";
 import type { CacheabilityResult } from "../../workload/cacheability.js";
 import { objectKeys } from "../../workload/identity.js";
+import type { LogTotals } from "../../workload/object-sample/held-log.js";
 import { countsAmong } from "../../workload/popularity.js";
 
 /** The latest so many are kept, which bounds the size of the page. */
@@ -63,26 +64,39 @@ function gapsOf({ windows, tz }: CacheabilityResult): Gap[] {
   });
 }
 
-export function dailyPopularity(trace: Trace, identity: "id" | "size", tz: string): DashboardData["popularity"] {
+/** A day's start, and how many of its objects had each number of requests. */
+export type DayTally = [start: number, tally: Tally];
+
+export function dailyTallies(trace: Trace, identity: "id" | "size", tz: string): DayTally[] {
   const { keys, count } = objectKeys(trace, identity);
   const { starts, rows } = namedWindows(trace, "1d", tz);
   const scratch = new Uint32Array(count);
   return [...starts.keys()].slice(-MOST.popularDays).map((day) => {
-    const tally = Tally.of(countsAmong(keys.subarray(rows[day], rows[day + 1]), scratch), { whole: true });
+    const counts = countsAmong(keys.subarray(rows[day], rows[day + 1]), scratch);
+    return [starts[day] as number, Tally.of(counts, { whole: true })];
+  });
+}
+
+export function talliesOf({ result, requestCounts }: LogTotals["answers"][0]): DayTally[] {
+  return result.windows.map(({ start }, day) => [start as number, Tally.from(new Map(requestCounts[day]))]);
+}
+
+export function dailyPopularity(days: readonly DayTally[], tz: string): DashboardData["popularity"] {
+  return days.slice(-MOST.popularDays).map(([start, tally]) => {
     const steps = Math.ceil(POINTS_PER_DECADE * Math.log10(tally.size)) + 1;
     const ranks = [
       ...new Set(
         Array.from({ length: steps }, (_, step) => Math.min(tally.size, Math.round(10 ** (step / POINTS_PER_DECADE)))),
       ),
     ];
-    return [formatTime(starts[day] as number, tz, DAY), ranks, ranks.map((rank) => tally.values[tally.indexAt(rank)])];
+    return [formatTime(start, tz, DAY), ranks, ranks.map((rank) => tally.values[tally.indexAt(rank)])];
   });
 }
 
 export function dashboardData(
   daily: CacheabilityResult,
   hourly: CacheabilityResult,
-  popularity: DashboardData["popularity"] = [],
+  popularity: DashboardData["popularity"],
 ): DashboardData {
   const { tz, summary, input } = daily;
   const limits = [

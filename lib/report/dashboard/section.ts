@@ -1,6 +1,6 @@
-import { cacheability, type CacheabilityResult } from "../../workload/cacheability.js";
-import { leftOut, type Section, type SectionContent } from "../section.js";
-import { dailyPopularity, dashboardData, type DashboardData } from "./data.js";
+import { leftOut, type Section } from "../section.js";
+import { answerIn, idealCache } from "../subject.js";
+import { dailyPopularity, dailyTallies, dashboardData, talliesOf } from "./data.js";
 import { shortTraffic } from "./short-traffic.js";
 import type { PlotName } from "./view.js";
 
@@ -24,27 +24,19 @@ export const DASHBOARD_HTML = `<div class="controls">
 <div class="pairs">${PLOTS.map(plotHtml).join("\n")}</div>
 <details id="dashboard-popularity"><summary>Popularity on these days</summary>${plotHtml("popularity")}</details>`;
 
-export function dashboardContent(
-  daily: CacheabilityResult,
-  hourly: CacheabilityResult,
-  popularity?: DashboardData["popularity"],
-): SectionContent {
-  const dashboard = dashboardData(daily, hourly, popularity);
-  return { findings: [], blocks: [{ dashboard }, ...dashboard.omitted] };
-}
-
 export const dashboardSection: Section = {
   id: "dashboard",
   title: "Traffic over time",
   label: "Traffic",
-  write({ trace, stats, hours, objectIdentity }) {
+  write(subject) {
+    const { trace, totals, stats, hours, objectIdentity } = subject;
     if (!trace.time) return leftOut("Traffic over time takes the time of each request.");
     const { identity, tz } = stats;
-    const [daily, hourly] = ["1d", "1h"].map((window) =>
-      window === stats.window ? stats : cacheability(trace, { window, identity, tz }),
-    );
-    const content = dashboardContent(daily, hourly, dailyPopularity(trace, objectIdentity, tz));
-    if (hours >= LEAST_HOURS) return content;
+    const [daily, hourly] = ["1d", "1h"].map((window) => idealCache(subject, window));
+    const days = totals ? talliesOf(answerIn(totals, "1d", identity)) : dailyTallies(trace, objectIdentity, tz);
+    const dashboard = dashboardData(daily, hourly, dailyPopularity(days, tz));
+    const content = { findings: [], blocks: [{ dashboard }, ...dashboard.omitted] };
+    if (hours >= LEAST_HOURS || totals) return content;
     return {
       findings: [],
       blocks: [...shortTraffic(trace, tz), { title: "By hour and by day", folded: content.blocks }],

@@ -20,7 +20,7 @@ export interface Replayed {
   peakKeys: number;
 }
 
-export function replayServer(parts: Omit<StorageParts, "entries">, keepsSources = false): Replayed {
+function replayServer(parts: Omit<StorageParts, "entries">, keepsSources = false): Replayed {
   const { logRows, trace } = parts.requests;
   const server = new Server(parts);
   const outcomes = new Uint8Array(trace.length);
@@ -34,6 +34,19 @@ export function replayServer(parts: Omit<StorageParts, "entries">, keepsSources 
     if (sources) sources[logRow] = logRows && server.source >= 0 ? logRows[server.source] : server.source;
   }
   return { outcomes, originBytes, sources, peakBytes: server.storage.peakBytes, peakKeys: server.storage.peakKeys };
+}
+
+/** The same for a `share` of the objects, which gets that share of the room and of the manager's time. Peaks are of the whole. */
+export function replayShare(parts: Omit<StorageParts, "entries">, share: number, keepsSources = false): Replayed {
+  const shareOf = (limit: number | null): number | null => limit && Math.round(limit * share);
+  const zones = parts.zones.map((zone) => ({
+    ...zone,
+    size: shareOf(zone.size),
+    keysZone: shareOf(zone.keysZone),
+    managerSleep: zone.managerSleep / share,
+  }));
+  const run = replayServer({ ...parts, zones }, keepsSources);
+  return { ...run, peakBytes: Math.round(run.peakBytes / share), peakKeys: Math.round(run.peakKeys / share) };
 }
 
 /** Tells whether a row is a GET. Other methods can change the cache, but are not counted. */

@@ -10,7 +10,7 @@ import { onlinePolicyOf, warmupRows, type NamedPolicy, type Sizes } from "../set
 import { zonesUsedBy } from "./nginx-config/config.js";
 import { serverSettings, trafficOptions, type ServerOptions } from "./options.js";
 import { OUTCOME_LABELS } from "./outcomes.js";
-import { countRows, isGetIn, replayServer, type Replayed, type ServerCounts } from "./replay.js";
+import { countRows, isGetIn, replayShare, type Replayed, type ServerCounts } from "./replay.js";
 import { kindsOf, type Assumption } from "./requests/assumptions.js";
 import { Requests } from "./requests/requests.js";
 import type { ServerSettings, Zone } from "./settings.js";
@@ -57,9 +57,11 @@ export class ServerSetup {
   private readonly seed: number;
   private readonly others = new Map<Assumption, Requests>();
 
+  /** The trace may have only a `share` of a log's objects. Sizes are then still those of the whole. */
   constructor(
     readonly trace: Trace,
     private readonly options: ServerOptions,
+    private readonly share = 1,
   ) {
     this.demand = Demand.of(trace, {});
     this.settings = serverSettings(options);
@@ -94,8 +96,9 @@ export class ServerSetup {
   }
 
   replay(zones: readonly Zone[], policy = this.policies[0], keepsSources = false): Replayed {
-    const replayed = replayServer(
+    const replayed = replayShare(
       { requests: this.requests, zones, policy: policy.make, seed: this.seed },
+      this.share,
       keepsSources,
     );
     if (!this.isWarmupChosen) {
@@ -147,7 +150,7 @@ export class ServerSetup {
         this.others.get(assumption) ??
         new Requests(this.trace, this.settings, { ...this.requests.options, assumption });
       this.others.set(assumption, requests);
-      return this.count(replayServer({ requests, zones, policy: policy.make, seed: this.seed }));
+      return this.count(replayShare({ requests, zones, policy: policy.make, seed: this.seed }, this.share));
     });
     const rangeOf = (key: "hitRatio" | "byteSavings"): [number, number] => {
       const values = [run, ...others].map((counts) => counts[key] ?? 0);
