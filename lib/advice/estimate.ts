@@ -3,13 +3,14 @@ import { isHitCode } from "../simulate/servers/outcomes.js";
 import { isGetIn } from "../simulate/servers/replay.js";
 import { urlOf } from "../trace/labels/url-parts.js";
 import { printable } from "../base/text.js";
-import { RatioByPart, type ObjectSample, type SampleNote } from "../workload/object-sample/sample.js";
+import { RatioByPart, sizeOf, type ObjectSample, type SampleNote } from "../workload/object-sample/sample.js";
 import { factorsFor, scaled, type Factors } from "../workload/object-sample/scaling.js";
 import type { Comparison } from "./groups.js";
 import type { AdviceResult } from "./result.js";
 import type { Run } from "./simulator.js";
 
-function noteOn({ share, trace, marks }: ObjectSample, { rows, causes, before, after }: Comparison): SampleNote {
+function noteOn(sample: ObjectSample, { rows, causes, before, after }: Comparison): SampleNote {
+  const { share, trace, marks } = sample;
   const bytes = trace.bytes as Float64Array;
   const errorOf = (above: (row: number) => number, below: (row: number) => number): number => {
     const ratio = new RatioByPart();
@@ -27,8 +28,7 @@ function noteOn({ share, trace, marks }: ObjectSample, { rows, causes, before, a
       (row) => bytes[row],
     );
   return {
-    share,
-    requests: trace.length,
+    ...sizeOf(sample),
     hitRatioError: Math.max(ofHits(causes), ofHits(after.outcomes)),
     byteRatioError: Math.max(ofBytes(before), ofBytes(after)),
   };

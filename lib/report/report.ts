@@ -6,6 +6,7 @@ import { startTask } from "../base/progress.js";
 import type { Trace } from "../trace/trace.js";
 import type { CacheabilityOptions } from "../workload/cacheability.js";
 import type { HeldLog } from "../workload/object-sample/held-log.js";
+import type { ObjectSample } from "../workload/object-sample/sample.js";
 import { anomalyWarningsOfSample } from "../workload/object-sample/scaling.js";
 import { checkOutput } from "../writers/file.js";
 import { adviceFor, adviceOptionsIn } from "./advice.js";
@@ -15,7 +16,7 @@ import { composePage, savePage, type ComposedReport, type ReportResult } from ".
 import type { Section } from "./section.js";
 import { INDEPENDENT, SECTIONS, writeSection } from "./sections.js";
 import { SideBySide } from "./side-by-side.js";
-import { MOST_UNSAMPLED, factsOf, sampleFor, scopeOf, subjectOf, type Subject } from "./subject.js";
+import { factsOf, sampleFor, sampledShare, scopeOf, subjectOf, type Facts, type Subject } from "./subject.js";
 
 /** What `writeReport` takes. The cache and prices are described as for `advise`. */
 export interface ReportOptions extends Pick<CacheabilityOptions, "identity" | "tz">, AdviseOptions {
@@ -27,12 +28,12 @@ export interface ReportOptions extends Pick<CacheabilityOptions, "identity" | "t
   seed?: number;
 }
 
-/** How the work is done. Only `sampledRequests` changes what the report says. */
+/** How the work is done. Only `share` changes what the report says. */
 export interface ReportMeans {
   threads?: number;
   leastRequestsForThreads?: number;
-  /** Sample down to about so many requests, however short the log. */
-  sampledRequests?: number;
+  /** The share of a whole trace to sample. Default: by its size. */
+  share?: number;
   /** Is called between the steps, when the memory of the last one can be freed. */
   tidy?(): void;
 }
@@ -42,19 +43,28 @@ function reportWarnings({ trace, stats, totals, sample, advice, objectIdentity }
   return [...inputDoubts(trace.input), ...stats.warnings, ...anomalies, ...(advice?.warnings ?? [])];
 }
 
+/** A sample of a trace that is held is given up if the first screen's hit ratios have a larger standard error. */
+const MOST_ERROR = 0.02;
+
+function advised(facts: Facts, options: ReportOptions, sample?: ObjectSample): { subject: Subject; lacks: string[] } {
+  const { advice, lacks } = adviceFor(facts.trace, adviceOptionsIn(options), sample);
+  const subject = subjectOf(facts, { sample, advice });
+  const isTooRough = !facts.totals && (sampleNoteOf(subject)?.hitRatioError ?? 0) > MOST_ERROR;
+  return isTooRough ? advised(facts, options) : { subject, lacks };
+}
+
 /** Analyses a log, and makes the page. */
 export async function composeReport(log: HeldLog, options: ReportOptions, means: ReportMeans = {}): Promise<ComposedReport> {
-  const { threads = availableParallelism(), leastRequestsForThreads, sampledRequests, tidy } = means;
+  const { threads = availableParallelism(), leastRequestsForThreads, tidy } = means;
   if (log.trace.length === 0) throw new InputError("A report needs requests, and this trace has none.");
   const facts = factsOf(log, options);
-  const hasEstimates = log.sample !== undefined || log.trace.length > (sampledRequests ?? MOST_UNSAMPLED);
+  const { share = sampledShare(facts) } = means;
+  const hasEstimates = log.sample !== undefined || share < 1;
   const others = new SideBySide(facts, hasEstimates, threads, leastRequestsForThreads);
   tidy?.();
   const task = startTask("Analysing");
   try {
-    const sample = log.sample ?? (hasEstimates ? sampleFor(facts, sampledRequests) : undefined);
-    const { advice, lacks } = adviceFor(log.trace, adviceOptionsIn(options), sample);
-    const subject = subjectOf(facts, { sample, advice });
+    const { subject, lacks } = advised(facts, options, log.sample ?? (share < 1 ? sampleFor(facts, share) : undefined));
     let done = 0;
     const write = (section: Section): ReturnType<typeof writeSection> => {
       tidy?.();
@@ -77,7 +87,7 @@ export async function composeReport(log: HeldLog, options: ReportOptions, means:
 /**
  * Analyses a trace and writes one HTML file that needs no network: what casts doubt on the numbers, what the cache
  * gets and could get, and what to change; then the evidence, and an account of the input's lines. Above a million
- * requests, advice, sizes and policies are estimated from a sample of the objects, and the result has a `sample`.
+ * requests and 50,000 objects, advice, sizes and policies are estimated from a sample of the objects, and the result has a `sample`.
  *
  * @example (await writeReport(trace, { out: "report.html" })).findings
  */

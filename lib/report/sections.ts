@@ -1,6 +1,6 @@
 // The report's sections in order, and how one is written.
 import { InputError } from "../base/errors.js";
-import { describeSample } from "../workload/object-sample/sample.js";
+import { describeSample, sizeOf } from "../workload/object-sample/sample.js";
 import { actionsSection } from "./actions.js";
 import { breakdown } from "./breakdown.js";
 import { dashboardSection } from "./dashboard/section.js";
@@ -53,7 +53,7 @@ function contentOf(section: Section, subject: Subject): SectionContent | undefin
 
 /** Where anything in a report is from a sample, each section says whether it is. */
 function basisOf({ isEstimate = false }: SectionContent, { sample }: Subject, hasEstimates: boolean): string | undefined {
-  if (isEstimate && sample) return `Estimated from ${describeSample({ share: sample.share, requests: sample.trace.length })}.`;
+  if (isEstimate && sample) return `Estimated from ${describeSample(sizeOf(sample))}.`;
   return hasEstimates ? "Counted over all requests." : undefined;
 }
 

@@ -18,8 +18,8 @@ import { SEVERAL_DAYS_HOURS } from "../workload/typical-day.js";
 
 const TOP_OBJECTS = 10;
 const CURVE_STRIDE = 4;
-/** Above this many requests, advice, sizes and policies are from a sample, of about the second number. */
-export const [MOST_UNSAMPLED, SAMPLED_REQUESTS] = [1_000_000, 500_000];
+/** Advice, sizes and policies are found on a sample of so many requests and objects, if that is under half of the log. */
+export const [SAMPLED_REQUESTS, SAMPLED_OBJECTS] = [500_000, 25_000];
 
 export type SubjectOptions = Pick<CacheabilityOptions, "window" | "identity" | "tz"> & { seed?: number };
 
@@ -108,8 +108,13 @@ export function factsOf({ trace, totals }: HeldLog, { window, identity = "id", t
   };
 }
 
-/** A sample of a trace that is too long for advice to be found on all of it. */
-export function sampleFor(facts: Facts, requests = SAMPLED_REQUESTS): ObjectSample {
+/** The share of a trace that is sampled, to two digits; 1 if it is too short, or has too few objects, for a sample to pay. */
+export function sampledShare({ description: { requests, objects } }: Facts): number {
+  const share = Math.max(SAMPLED_REQUESTS / requests, SAMPLED_OBJECTS / objects);
+  return share < 0.5 ? Number(share.toPrecision(2)) : 1;
+}
+
+export function sampleFor(facts: Facts, share: number): ObjectSample {
   const { trace, objectIdentity, whole, stats } = facts;
   const { summary: ideal, windows } = stats.identity === objectIdentity ? whole : idealCache(facts, "all", objectIdentity);
   const [isGet, gets] = [isGetIn(trace), { requests: 0, bytes: 0 }];
@@ -118,7 +123,7 @@ export function sampleFor(facts: Facts, requests = SAMPLED_REQUESTS): ObjectSamp
     gets.requests++;
     gets.bytes += trace.bytes?.[row] ?? 0;
   }
-  return drawSample(trace, Number((requests / trace.length).toPrecision(2)), { ideal, objects: windows[0].objects, gets });
+  return drawSample(trace, share, { ideal, objects: windows[0].objects, gets });
 }
 
 /** The one-pass curve where it is exact, and simulations at a few of the sizes below that. Smallest first. */

@@ -1,16 +1,18 @@
 // LRU's curve for a log that is known only by a sample of its objects and by its totals.
 import { lowerBound } from "../base/arrays.js";
 import type { Capacity, CapacityUnit } from "../base/units.js";
-import { RatioByPart, type ObjectSample, type SampleNote } from "../workload/object-sample/sample.js";
+import { PARTS, PART_BITS } from "../workload/object-sample/census.js";
+import { RatioByPart, sizeOf, type ObjectSample, type SampleNote } from "../workload/object-sample/sample.js";
 import { estimateWarning, factorsOf, scaled, warmupIn, warningsOfSample } from "../workload/object-sample/scaling.js";
 import { warningsFor } from "../workload/warnings.js";
 import { boundless } from "./cache.js";
 import { belowLargestWarning, defaultSizes, type CurveOptions, type CurvePoint, type CurveResult } from "./curve.js";
 import { Demand } from "./demand.js";
-import { hitsOf, withSavings, type Counts } from "./replay.js";
+import { hitsOf, replay, withSavings, type Counts } from "./replay.js";
 import { rangeWarnings, warmupRows } from "./setup.js";
-import { runStore } from "./simulate.js";
 import { stackDistances } from "./stack-distance.js";
+
+type Errors = Pick<CurvePoint, "hitRatioError" | "byteHitRatioError">;
 
 /** The sample's requests, with sizes that are shares of all objects together taken of the whole log's. */
 class SampledDemand extends Demand {
@@ -22,76 +24,81 @@ class SampledDemand extends Demand {
   }
 }
 
-/** What the requests did that hit at one size and at no smaller one, in each part of the sample. */
+/** The requests that hit at one size and at no smaller one, and their bytes, in each part of the sample. */
 interface Step {
-  hits: RatioByPart;
-  bytes: RatioByPart;
-  unfetched: number;
+  requests: Float64Array;
+  bytes: Float64Array;
+  /** The bytes that they would fetch if they missed. */
+  fetches: number;
 }
 
-const newStep = (): Step => ({ hits: new RatioByPart(), bytes: new RatioByPart(), unfetched: 0 });
-
-/** A step for each of the rising `limits`, and a last for the requests that hit at none. */
+/** A step for each of the rising `limits`, one for the repeats that hit at none, and a last for first requests. */
 function stepsOf({ marks, share }: ObjectSample, demand: Demand, first: number, limits: number[], unit: CapacityUnit): Step[] {
   const { bytes, length } = demand.trace;
   const room = demand.sizes(unit);
   const distances = stackDistances(demand.requests, room);
   const wholeFetch = bytes && demand.wholeFetch();
-  const steps = Array.from({ length: limits.length + 1 }, newStep);
+  const newStep = (): Step => ({ requests: new Float64Array(PARTS), bytes: new Float64Array(PARTS), fetches: 0 });
+  const steps = Array.from({ length: limits.length + 2 }, newStep);
   for (let row = first; row < length; row++) {
     // The other objects in the distance stand for many; the object itself is there once.
     const own = room[demand.requests[row]];
-    const step = steps[lowerBound(limits, own + (distances[row] - own) / share)];
-    step.hits.add(marks[row], 1, 1);
-    step.bytes.add(marks[row], bytes?.[row] ?? 0, bytes?.[row] ?? 0);
-    step.unfetched += wholeFetch?.(row) ?? 0;
+    const distance = own + (distances[row] - own) / share;
+    const step = steps[distance === Infinity ? limits.length + 1 : lowerBound(limits, distance)];
+    step.requests[marks[row] & PART_BITS]++;
+    step.bytes[marks[row] & PART_BITS] += bytes?.[row] ?? 0;
+    step.fetches += wholeFetch?.(row) ?? 0;
   }
   return steps;
 }
 
-/** The sample's own counts in a cache that gets the hits of the first `reached` steps, and their errors. */
-function countsAt(steps: Step[], reached: number, share: number): Counts & { errors: [number, number] } {
-  const { hits, bytes } = newStep();
-  let fetched = 0;
-  steps.forEach((step, index) => {
-    const isHit = Number(index < reached);
-    step.hits.below.forEach((count, part) => hits.add(part, isHit * count, count));
-    step.bytes.below.forEach((moved, part) => bytes.add(part, isHit * moved, moved));
-    fetched += (1 - isHit) * step.unfetched;
-  });
-  const [all, hit, moved, hitBytes] = [hits.below, hits.above, bytes.below, bytes.above].map((sums) =>
-    sums.reduce((sum, value) => sum + value),
-  );
-  return { ...withSavings(hitsOf(all, hit, moved, hitBytes), moved - fetched), errors: [hits.error(share), bytes.error(share)] };
+/**
+ * A cache that gets the hits of the first `reached` steps. The sample says only what share of the infinite cache's
+ * hits those are, so where that cache is known exactly, chance in how many first requests were drawn plays no part.
+ */
+function pointAt(steps: Step[], reached: number, ceiling: Counts, share: number): Counts & Errors {
+  const repeats = steps.slice(0, -1);
+  const shareOf = (key: "requests" | "bytes"): RatioByPart => {
+    const ratio = new RatioByPart();
+    repeats.forEach((step, index) => step[key].forEach((sum, part) => ratio.add(part, index < reached ? sum : 0, sum)));
+    return ratio;
+  };
+  const [ofHits, ofBytes] = [shareOf("requests"), shareOf("bytes")];
+  const sumOver = (some: Step[], amountOf: (step: Step) => number): number => some.reduce((sum, step) => sum + amountOf(step), 0);
+  const fetches = ({ fetches: bytes }: Step): number => bytes;
+  const mostSaved = sumOver(steps, ({ bytes }) => bytes.reduce((sum, moved) => sum + moved)) - sumOver(steps.slice(-1), fetches);
+  const lost = mostSaved > 0 ? sumOver(repeats.slice(reached), fetches) / mostSaved : 0;
+
+  const { requests, hits, bytes, hitBytes, savedBytes } = ceiling;
+  const counts = hitsOf(requests, Math.round(ofHits.ratio * hits), bytes, hitBytes && Math.round(ofBytes.ratio * hitBytes));
+  return {
+    ...withSavings(counts, Math.round((1 - lost) * (savedBytes ?? 0))),
+    hitRatioError: ofHits.error(share) * (ceiling.hitRatio ?? 0),
+    byteHitRatioError: bytes ? ofBytes.error(share) * (ceiling.byteHitRatio ?? 0) : null,
+  };
 }
 
-/** The infinite cache. Without a warm-up, all but its bytes from the cache are known exactly. */
+/** The infinite cache's hits and savings are known exactly. A warm-up takes away those that the sample has in it. */
 function ceilingOf(sample: ObjectSample, demand: Demand, first: number): Counts {
-  const estimate = scaled(runStore(boundless(demand), { demand, first }), factorsOf(sample));
   const { requests, hits, bytes, savedBytes } = sample.whole.ideal;
-  if (first > 0) return estimate;
-  // Where each object's first transfer is its largest, as in most traces, the two kinds of bytes are equal.
-  const hitBytes = savedBytes === null ? null : savedBytes + (estimate.hitBytes ?? 0) - (estimate.savedBytes ?? 0);
-  return withSavings(hitsOf(requests, hits, bytes, hitBytes && Math.min(hitBytes, bytes ?? 0)), savedBytes ?? 0);
+  const store = boundless(demand);
+  const runs = [replay(store, demand, 0, first), replay(store, demand, first, demand.trace.length)];
+  const [warming, counted] = scaled(runs, factorsOf(sample));
+  const left = (whole: number | null, key: "requests" | "hits" | "bytes" | "savedBytes"): number =>
+    (whole ?? 0) - (warming[key] ?? 0);
+  const [moved, saved] = [left(bytes, "bytes"), left(savedBytes, "savedBytes")];
+  // Where each object's first transfer is its largest, as in most traces, bytes from the cache equal the saved ones.
+  const hitBytes = Math.min(moved, saved + (counted.hitBytes ?? 0) - (counted.savedBytes ?? 0));
+  const sized = (amount: number): number | null => (bytes === null ? null : amount);
+  return withSavings(hitsOf(left(requests, "requests"), left(hits, "hits"), sized(moved), sized(hitBytes)), saved);
 }
 
-/** The ratios of `counts`, of the ceiling's requests and bytes, and never above its own. */
-function within(counts: Counts, ceiling: Counts): Counts {
-  const part = (ratio: number | null, total: number, most: number | null): number =>
-    Math.min(most ?? 0, Math.round((ratio ?? 0) * total));
-  const { requests, bytes } = ceiling;
-  const hitBytes = bytes === null ? null : part(counts.byteHitRatio, bytes, ceiling.hitBytes);
-  const hits = hitsOf(requests, part(counts.hitRatio, requests, ceiling.hits), bytes, hitBytes);
-  return withSavings(hits, part(counts.byteSavings, bytes ?? 0, ceiling.savedBytes));
-}
-
-export function noteOn({ share, trace }: ObjectSample, points: readonly CurvePoint[]): SampleNote {
+export function noteOn(sample: ObjectSample, points: readonly CurvePoint[]): SampleNote {
   const largest = (errors: number[]): number => Math.max(0, ...errors);
   return {
-    share,
-    requests: trace.length,
+    ...sizeOf(sample),
     hitRatioError: largest(points.map(({ hitRatioError }) => hitRatioError ?? 0)),
-    byteRatioError: trace.bytes ? largest(points.map(({ byteHitRatioError }) => byteHitRatioError ?? 0)) : null,
+    byteRatioError: sample.trace.bytes ? largest(points.map(({ byteHitRatioError }) => byteHitRatioError ?? 0)) : null,
   };
 }
 
@@ -111,9 +118,8 @@ export function curveOfSample(sample: ObjectSample, options: CurveOptions): Curv
   );
   const results = sizes.map((size): CurvePoint => {
     const { limits, steps } = byUnit.get(size.unit) as { limits: number[]; steps: Step[] };
-    const { errors, ...counts } = countsAt(steps, limits.lastIndexOf(size.capacity) + 1, share);
-    const stated = { hitRatioError: errors[0], byteHitRatioError: ceiling.bytes ? errors[1] : null };
-    return { policy: "lru", ...size, ...within(counts, ceiling), exact: false, ...stated };
+    const point = pointAt(steps, limits.lastIndexOf(size.capacity) + 1, ceiling, share);
+    return { policy: "lru", ...size, ...point, exact: false };
   });
 
   const largest = trace.bytes ? demand.sizes("bytes").reduce((most, size) => Math.max(most, size)) : null;

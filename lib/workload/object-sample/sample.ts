@@ -7,6 +7,9 @@ import type { Summary } from "../window-stats.js";
 import { Census, IN_SAMPLE, IN_WITNESS, IS_BUSY, PARTS, PART_BITS } from "./census.js";
 import { hashesOfNames } from "./url-hashes.js";
 
+/** In a sample of fewer objects, a few large or busy ones decide too much, and its parts do not show that. */
+const FEW_OBJECTS = 5000;
+
 /** What is known exactly of the whole log. */
 export interface WholeLog {
   /** The ideal cache, never emptied. */
@@ -30,12 +33,17 @@ export interface ObjectSample {
 
 /** How a result says that it is an estimate. */
 export interface SampleNote {
-  /** The share of the objects that was drawn, and the requests for them. */
+  /** The share of the objects that was drawn, their number, and the requests for them. */
   share: number;
+  objects: number;
   requests: number;
   /** The largest standard errors among the result's hit ratios, and its ratios of bytes. */
   hitRatioError: number;
   byteRatioError: number | null;
+}
+
+export function sizeOf({ share, trace }: ObjectSample): Pick<SampleNote, "share" | "objects" | "requests"> {
+  return { share, objects: trace.names.object.count, requests: trace.length };
 }
 
 function rowsMarked(marks: Uint8Array, flags: number): Uint32Array {
@@ -85,6 +93,8 @@ export function evenCatalog({ witness, isBusy, share }: ObjectSample): Trace {
   return takeRows(witness, rowsMarked(kept, 1));
 }
 
+const sumOf = (values: Float64Array): number => values.reduce((sum, value) => sum + value);
+
 /** Two sums for each part of a sample, whose ratio over all parts is the estimate. */
 export class RatioByPart {
   readonly above = new Float64Array(PARTS);
@@ -95,11 +105,16 @@ export class RatioByPart {
     this.below[mark & PART_BITS] += below;
   }
 
+  get ratio(): number {
+    const [above, below] = [this.above, this.below].map(sumOf);
+    return below === 0 ? 0 : above / below;
+  }
+
   /** The standard error, from how the parts differ. */
   error(share: number): number {
-    const [above, below] = [this.above, this.below].map((sums) => sums.reduce((sum, value) => sum + value));
+    const [{ ratio }, below] = [this, sumOf(this.below)];
     if (below === 0) return 0;
-    const squares = this.above.reduce((sum, value, part) => sum + (value - (above / below) * this.below[part]) ** 2, 0);
+    const squares = this.above.reduce((sum, value, part) => sum + (value - ratio * this.below[part]) ** 2, 0);
     return Math.sqrt(((1 - share) * squares * PARTS) / (PARTS - 1)) / below;
   }
 }
@@ -114,7 +129,11 @@ export function describeSample({ share, requests }: Pick<SampleNote, "share" | "
   return `a sample of ${formatPercent(share)} of the objects, chosen by hash (${counted(requests, "request")})`;
 }
 
-export function describeErrors({ hitRatioError, byteRatioError }: SampleNote): string {
+export function describeErrors({ objects, hitRatioError, byteRatioError }: SampleNote): string {
   const ofBytes = byteRatioError === null ? "" : `, and of ratios of bytes up to ${formatError(byteRatioError)}`;
-  return `The standard error of hit ratios is up to ${formatError(hitRatioError)}${ofBytes}.`;
+  const few =
+    objects < FEW_OBJECTS
+      ? ` With only ${counted(objects, "object")} in the sample, the true error can be several times that, above all for small caches.`
+      : "";
+  return `The standard error of hit ratios is up to ${formatError(hitRatioError)}${ofBytes}.${few}`;
 }
