@@ -8,10 +8,12 @@ const COMBINED = `SELECT epoch(strptime(clock || zone, '[%d/%b/%Y:%H:%M:%S%z]'))
   FROM read_csv($1, header = false, auto_detect = false, delim = ' ', quote = '"', columns = {client: 'VARCHAR', ident: 'VARCHAR', name: 'VARCHAR',
     clock: 'VARCHAR', zone: 'VARCHAR', request: 'VARCHAR', status: 'INTEGER', bytes: 'BIGINT', referer: 'VARCHAR', agent: 'VARCHAR'})
   WHERE starts_with(request, 'GET ')`;
+const PARQUET = "SELECT epoch_us(time) // 86400000000 AS day, object, bytes FROM read_parquet($1)";
+const requests = { csv: CSV, log: COMBINED, parquet: PARQUET }[path.split(".").at(-1)];
 const database = await (await DuckDBInstance.create(":memory:", { threads })).connect();
 const days = await database.runAndReadAll(
   `SELECT day, sum(requests), count(*), sum(traffic), sum(traffic - size) FROM (
-     SELECT day, count(*) AS requests, sum(bytes) AS traffic, max(bytes) AS size FROM (${path.endsWith(".csv") ? CSV : COMBINED}) GROUP BY day, object)
+     SELECT day, count(*) AS requests, sum(bytes) AS traffic, max(bytes) AS size FROM (${requests}) GROUP BY day, object)
    GROUP BY day ORDER BY day`,
   [path],
 );

@@ -34,7 +34,7 @@ def watch():
 
 threading.Thread(target=watch, daemon=True).start()
 start = time.perf_counter()
-child = subprocess.Popen(sys.argv[2:], stdout=open(sys.argv[1], "w"), stderr=subprocess.DEVNULL)
+child = subprocess.Popen(sys.argv[2:], stdout=open(sys.argv[1], "w"), stderr=open(sys.argv[1] + ".errors", "w"))
 _, status, usage = os.wait4(child.pid, 0)
 seconds = time.perf_counter() - start
 usages = [usage]
@@ -43,4 +43,4 @@ try:
         usages.append(os.wait4(-1, 0)[2])
 except ChildProcessError:
     cpu = sum(usage.ru_utime + usage.ru_stime for usage in usages)
-    print(json.dumps([status, seconds, cpu, max(peak, *(1024 * usage.ru_maxrss for usage in usages))]))
+    print(json.dumps([os.waitstatus_to_exitcode(status), seconds, cpu, max(peak, *(1024 * usage.ru_maxrss for usage in usages))]))

@@ -5,7 +5,7 @@ import { join } from "node:path";
 import { median } from "simple-statistics";
 
 const PYTHON = ".venv/bin/python";
-const RUNS = Number(process.env.RUNS ?? 3);
+export const RUNS = Number(process.env.RUNS ?? 3);
 
 export const scratch = mkdtempSync(join(tmpdir(), "cachescope-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
@@ -48,14 +48,21 @@ export function timed(run) {
 
 export const CACHESCOPE = [process.execPath, "dist/cli/main.js"];
 
-/** One run of a whole process: its standard output, wall and CPU seconds, and peak bytes. */
-export function runProcess([command, ...args]) {
+/** One run of a whole process: its status, what it printed, its wall and CPU seconds, and its peak bytes. */
+export function measureProcess([command, ...args]) {
   const out = join(scratch, "stdout");
   const [status, seconds, cpuSeconds, peakBytes] = JSON.parse(
     execFileSync("python3", ["bench/measure.py", out, command, ...args], { encoding: "utf8" }),
   );
-  if (status !== 0) throw new Error(`This failed: ${[command, ...args].join(" ")}`);
-  return { stdout: readFileSync(out, "utf8"), seconds, cpuSeconds, peakBytes };
+  const [stdout, stderr] = [out, `${out}.errors`].map((path) => readFileSync(path, "utf8"));
+  return { status, stdout, stderr, seconds, cpuSeconds, peakBytes };
+}
+
+/** The same for one that must succeed. */
+export function runProcess(command) {
+  const { status, stderr, ...run } = measureProcess(command);
+  if (status !== 0) throw new Error(`This failed: ${command.join(" ")}\n${stderr}`);
+  return run;
 }
 
 /** Runs some commands in turn, several times over, and gives the medians of each. A command may be a function that makes it. */

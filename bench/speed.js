@@ -1,7 +1,9 @@
 import assert from "node:assert/strict";
 import { formatBytes } from "cachescope";
-import { CACHESCOPE, compare, peerPython, scratch } from "./peers.js";
-import { zipfFiles } from "./workloads.js";
+import { CACHESCOPE, compare, peerPython } from "./peers.js";
+import { combinedLog, idFiles } from "./workloads.js";
+
+const REQUESTS = 1e7;
 
 const sizes = (count) => Array.from({ length: count }, (_, i) => Math.round(5e7 * 100 ** (i / (count - 1)))).join();
 const ours = (...args) => [...CACHESCOPE, ...args, "--json"];
@@ -42,48 +44,35 @@ function row(Job, Peer, Target, commands, check) {
   };
 }
 
+function simulation(job, target, path, policy, size, command = "simulate") {
+  const chosen = command === "curve" ? [] : ["--policy", policy.toLowerCase()];
+  const commands = [ours(command, path, "--size", size, ...chosen), libCacheSim(path, policy, size)];
+  return row(job, "libCacheSim", target, commands, sameRatios);
+}
+
+function stats(job, target, path) {
+  const commands = [ours("stats", path, "--threads", "2"), [process.execPath, "bench/duckdb_peer.js", path, "2"]];
+  return row(job, "DuckDB", target, commands, sameDays);
+}
+
 export async function* speed() {
-  const { csv, binary, combined } = await zipfFiles(scratch);
-  const simulation = (job, target, path, policy, size, command = "simulate") =>
-    row(
-      job,
-      "libCacheSim",
-      target,
-      [
-        ours(command, path, "--size", size, ...(command === "curve" ? [] : ["--policy", policy])),
-        libCacheSim(path, policy, size),
-      ],
-      sameRatios,
-    );
-  yield simulation("CSV to one LRU result", "5x", csv, "LRU", "1000000000");
-  yield simulation("oracleGeneral to one LRU result", "1.5x", binary, "LRU", "1000000000");
+  const { csv, binary, parquet } = await idFiles(REQUESTS);
+  yield stats("Daily stats from CSV", "1.5x", csv);
+  yield stats("The same from the Combined log", "2x", combinedLog(REQUESTS));
+  yield stats("The same from Parquet", "0.7x", parquet);
+  yield simulation("CSV to LRU", "4x", csv, "LRU", "1000000000");
+  yield simulation("oracleGeneral to LRU", "2x", binary, "LRU", "1000000000");
+  yield simulation("oracleGeneral to SIEVE", "1.5x", binary, "Sieve", "1000000000");
+
+  const once = await idFiles(REQUESTS, "oneTimers");
+  yield stats("Daily stats from CSV, most objects asked for once", "", once.csv);
+  yield simulation("oracleGeneral to LRU, most objects asked for once", "", once.binary, "LRU", "1000000000");
+}
+
+/** Where one reading serves many caches. */
+export async function* sweeps() {
+  const { binary } = await idFiles(REQUESTS);
   yield simulation("LRU at 8 sizes", "4x", binary, "LRU", sizes(8));
   yield simulation("GDSF", "4x", binary, "GDSF", "1000000000");
   yield simulation("Exact LRU curve, against 16 sizes", "5x", binary, "LRU", sizes(16), "curve");
-  for (const [name, path] of [
-    ["CSV", csv],
-    ["the Combined log", combined],
-  ])
-    yield row(
-      `Daily stats from ${name}`,
-      "DuckDB",
-      "1x",
-      [ours("stats", path, "--threads", "2"), [process.execPath, "bench/duckdb_peer.js", path, "2"]],
-      sameDays,
-    );
-
-  const onThreads = (job, command) =>
-    row(
-      job,
-      "One thread",
-      "1.6x",
-      ["2", "1"].map((threads) => [...command, "--threads", threads]),
-      assert.equal,
-    );
-  yield onThreads("Parsing the Combined log", [process.execPath, "bench/parse.js", combined]);
-  yield onThreads("Parsing it, and naming its objects", ours("stats", combined, "--window", "all"));
-  yield onThreads(
-    "A sweep of 4 policies at 2 sizes",
-    ours("simulate", binary, "--policy", "gdsf,lfu,s3fifo,arc", "--size", "100MB,1GB"),
-  );
 }

@@ -1,7 +1,11 @@
 // The synthetic files that the speed benchmarks share. Their names are as long and as varied as those of real logs.
-import { closeSync, openSync, writeSync } from "node:fs";
+import { closeSync, existsSync, openSync, renameSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import * as cs from "cachescope";
+import { scratch } from "./peers.js";
+
+/** The files take minutes to make. They are kept from one run to the next if BENCH_FILES names a folder. */
+const FOLDER = process.env.BENCH_FILES ?? scratch;
 
 const WEEK = 7 * 86400;
 const START = 1699920000;
@@ -17,13 +21,14 @@ export const WORKLOADS = {
 };
 
 export function writeLines(path, count, line) {
-  const file = openSync(path, "w");
+  const file = openSync(`${path}.part`, "w");
   for (let from = 0; from < count; from += 1e4) {
     let text = "";
     for (let row = from; row < Math.min(count, from + 1e4); row++) text += line(row);
     writeSync(file, text);
   }
   closeSync(file);
+  renameSync(`${path}.part`, path);
   return path;
 }
 
@@ -75,18 +80,22 @@ function workload(requests, name) {
 }
 
 /** A week of requests for 64-bit hashed ids, as CSV, oracleGeneral and Parquet. */
-export async function idFiles(folder, requests, name = "popular") {
+export async function idFiles(requests, name = "popular") {
+  const [csv, binary, parquet] = ["csv", "oracleGeneral", "parquet"].map((ending) => join(FOLDER, `${name}-${requests}.${ending}`));
+  if (existsSync(parquet)) return { csv, binary, parquet };
   const { idAt, bytesAt, timeAt } = workload(requests, name);
-  const csv = writeLines(join(folder, `${name}.csv`), requests + 1, (line) =>
+  writeLines(csv, requests + 1, (line) =>
     line === 0 ? "time,object,bytes\n" : `${timeAt(line - 1)},${hashedId(idAt(line - 1))},${bytesAt(line - 1)}\n`,
   );
   const trace = await cs.readTrace(csv);
-  const stored = async (ending) => (await cs.writeTrace(trace, join(folder, `${name}.${ending}`))).out;
-  return { csv, binary: await stored("oracleGeneral"), parquet: await stored("parquet") };
+  for (const path of [binary, parquet]) await cs.writeTrace(trace, path);
+  return { csv, binary, parquet };
 }
 
 /** The same week as a Combined log. One line in 50 is written late, as Apache's are, and one in 12 is a 304. */
-export function combinedLog(folder, requests, name = "popular") {
+export function combinedLog(requests, name = "popular") {
+  const path = join(FOLDER, `${name}-${requests}.log`);
+  if (existsSync(path)) return path;
   const { idAt, bytesAt, timeAt } = workload(requests, name);
   const agents = Array.from({ length: AGENTS }, (_, number) => agentOf(number));
   const pages = Array.from({ length: 5000 }, (_, page) => `https://www.example.org/${slug(page)}`);
@@ -99,7 +108,7 @@ export function combinedLog(folder, requests, name = "popular") {
     }
     return dates.get(time);
   }
-  return writeLines(join(folder, `${name}-${requests}.log`), requests, (row) => {
+  return writeLines(path, requests, (row) => {
     const client = skewed(row, 1, CLIENTS);
     const address = scatter(client, 2);
     const time = Math.max(START, timeAt(row) - (scatter(row, 3) % 50 === 0 ? scatter(row, 4) % 10 : 0));

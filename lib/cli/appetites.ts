@@ -26,14 +26,24 @@ export const APPETITES = {
   database: appetite(260, 60, 200),
 } satisfies Record<string, Appetite>;
 
-/** The part of `--memory` that DuckDB may use where it runs queries or writes Parquet. */
+/** The part of `--memory` that DuckDB may use. */
 const DATABASE_SHARE = 0.35;
 
-/** The flags for reading a trace that DuckDB will work on. Under `--memory`, DuckDB is held to its share. */
+/** Holds this process to `--memory`, DuckDB included. */
+export async function keepLimit(memory: string | number): Promise<void> {
+  const [{ parseMemory }, { keepResidentWithin }, { limitDatabases }] = await Promise.all([
+    import("../engines/memory.js"),
+    import("../engines/resident.js"),
+    import("../base/duckdb.js"),
+  ]);
+  keepResidentWithin(parseMemory(memory));
+  limitDatabases(DATABASE_SHARE * parseMemory(memory));
+}
+
+/** The flags for reading a trace that DuckDB will work on. */
 export async function besideDatabase<Flags extends SharedFlags>(flags: Flags): Promise<Flags & { appetite?: Appetite }> {
   if (flags.memory === undefined) return flags;
-  const [{ parseMemory }, { limitDatabases }] = await Promise.all([import("../engines/memory.js"), import("../base/duckdb.js")]);
-  const share = DATABASE_SHARE * parseMemory(flags.memory);
-  limitDatabases(share);
-  return { ...flags, appetite: { ...APPETITES.database, fixed: APPETITES.database.fixed + share } };
+  const { parseMemory } = await import("../engines/memory.js");
+  const fixed = APPETITES.database.fixed + DATABASE_SHARE * parseMemory(flags.memory);
+  return { ...flags, appetite: { ...APPETITES.database, fixed } };
 }

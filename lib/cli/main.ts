@@ -4,6 +4,7 @@ import { InputError } from "../base/errors.js";
 import { packageVersion } from "../base/package.js";
 import { printable } from "../base/text.js";
 import { addAdvise } from "./advise.js";
+import { keepLimit } from "./appetites.js";
 import { addCapture } from "./capture.js";
 import { addCompare } from "./compare.js";
 import { addCheck } from "./check.js";
@@ -53,7 +54,8 @@ const program = new Command("cachescope")
   .description("How much can a cache save? Reads request logs and finds out.")
   .version(packageVersion())
   .showHelpAfterError("Add --help for the options.")
-  .exitOverride();
+  .exitOverride()
+  .hook("preAction", (_, command) => (command.opts().memory === undefined ? undefined : keepLimit(command.opts().memory)));
 const analyses = [
   addReport,
   addAdvise,

@@ -1,7 +1,7 @@
 // The report of some files: within `--memory`, and with `--state`, made anew only if they have changed.
 import { availableParallelism } from "node:os";
 import { checkPortable } from "../engines/block-filter.js";
-import { collectGarbage } from "../engines/memory.js";
+import { collectGarbage } from "../engines/resident.js";
 import { StateFile, stampOf } from "../engines/state/folder.js";
 import type { ComposedReport } from "../report/page.js";
 import { composeReport, type ReportOptions } from "../report/report.js";

@@ -1,6 +1,4 @@
 import { totalmem } from "node:os";
-import { setFlagsFromString } from "node:v8";
-import { runInNewContext } from "node:vm";
 import { InputError } from "../base/errors.js";
 import { formatBytes } from "../base/text.js";
 import { bytesOf } from "../base/units.js";
@@ -94,17 +92,6 @@ export class Room {
       holding,
     );
   }
-}
-
-let collector: (() => void) | undefined;
-
-/** V8 frees the memory of dead arrays only when it collects, and would rather wait. Under a limit, it must not. */
-export function collectGarbage(): void {
-  if (!collector) {
-    setFlagsFromString("--expose-gc");
-    collector = runInNewContext("gc");
-  }
-  collector?.();
 }
 
 /** What Node and the pages of the temporary files take. */

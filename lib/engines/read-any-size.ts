@@ -21,9 +21,10 @@ import { traceFor } from "./core/batch-labels.js";
 import type { Question } from "./core/question.js";
 import { resultOf, summedUp, type Summed } from "./core/result.js";
 import { holdTrace } from "./hold-trace.js";
-import { TooLarge, collectGarbage, type Appetite, type Holding, type Room } from "./memory.js";
+import { TooLarge, type Appetite, type Holding, type Room } from "./memory.js";
 import { sumOnDisk } from "./on-disk.js";
 import { checkedSettings, readSources, roomFor } from "./read-trace.js";
+import { collectGarbage } from "./resident.js";
 
 /** A smaller sample would say too little. */
 const LEAST_SAMPLED = 20_000;

@@ -15,6 +15,7 @@ import type { Batch } from "../trace/batch.js";
 import { BlockFilter, shortNames } from "./block-filter.js";
 import { BATCH_ROOM, mapBatch, type MapOrder, type Mapped } from "./core/map.js";
 import { withTeam, type Team } from "./core/team.js";
+import { checkResident } from "./resident.js";
 import { ParserPool } from "./parser-pool.js";
 
 function filterFor(sources: readonly Source[], { where, tz, sitePerFile }: ReadSettings): BlockFilter {
@@ -77,6 +78,7 @@ export async function readOpenBatches(
           const batch = narrow?.(parsed.batch) ?? parsed.batch;
           const shareRead = bytesRead / totalBytes;
           if (batch.length > 0) await take({ batch, file: name, shareRead, mapped: block.mapped ?? mapHere(batch, order) });
+          checkResident(name);
           task.update(shareRead, counted(account.requests, "request"));
         }
       }

@@ -6,7 +6,8 @@ import { sharedPathWarning, sharedPathsIn } from "../trace/shared-paths.js";
 import { parseDuration } from "../trace/time.js";
 import { UNKNOWN_TOTAL, type Trace } from "../trace/trace.js";
 import { holdTrace } from "./hold-trace.js";
-import { PLAIN_APPETITE, Room, collectGarbage, machineMemory, parseMemory, type Appetite, type Holding } from "./memory.js";
+import { PLAIN_APPETITE, Room, machineMemory, parseMemory, type Appetite, type Holding } from "./memory.js";
+import { collectGarbage } from "./resident.js";
 
 /** Checks the options, so that a mistyped value is refused now and not after minutes of reading. */
 export function checkedSettings(options: ReadOptions, room: Room): ReadSettings {

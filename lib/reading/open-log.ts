@@ -12,7 +12,7 @@ import { asJsonLines, jsonEntries } from "./envelope/json-document.js";
 import { marked } from "./envelope/marks.js";
 import { UnknownFormat } from "./fields/by-name.js";
 import type { Layout, Plan } from "./fields/layout.js";
-import { isParquet, withParquet } from "./format/columns/parquet.js";
+import { isParquet, withParquet, type ParquetTable } from "./format/columns/parquet.js";
 import { partitionsOf } from "./format/constants.js";
 import { formatNamed } from "./format/detect.js";
 import { isSideLog, type Captures } from "./format/packets/captures.js";
@@ -23,7 +23,7 @@ import { judgeLastLine } from "./last-line.js";
 import type { ReadSettings } from "./options.js";
 import { planOf, withColumns } from "./plan.js";
 import { cutBlocks, joinPieces } from "./source/blocks.js";
-import { StreamFault, peek, type Chunks } from "./source/chunks.js";
+import { Damage, StreamFault, peek, type Chunks } from "./source/chunks.js";
 import { fileBlocks, type Blocking } from "./source/file-blocks.js";
 import { isErrorLog, mentionsRequests } from "./trial.js";
 import { asLines } from "./unpack/encoding.js";
@@ -172,6 +172,35 @@ async function openLines(content: Content, text: Chunks, settings: ReadSettings)
   return { ...log, format: log.envelopes?.length ? log.format : "json", unit: "entry", envelopes };
 }
 
+/** The first page of rows shows how to read the others. */
+async function openTable(content: Content, table: ParquetTable, settings: ReadSettings): Promise<OpenLog> {
+  const { lines, refine, columns, laterParts } = table;
+  const own = columns && { format: "jsonl", columns: { ...columns, ...settings.columns } };
+  const open = (which: "all" | "first"): Promise<OpenLog> =>
+    openMade(content, lines(which), { ...settings, format: undefined, ...own }, refine);
+  const log = await open("first");
+  const { plan, parts: firstParts = [], envelopes = [] } = log;
+  // Where a column holds whole lines of a log, every page must pass through the envelope.
+  if (!plan || envelopes.length > 0) return open("all");
+  async function* parts(): AsyncGenerator<Part> {
+    yield* firstParts;
+    try {
+      yield* laterParts(plan as Plan, settings.blockBytes);
+    } catch (error) {
+      if (!settings.partial || !(error instanceof Damage)) throw error;
+      content.damage ??= error;
+    }
+  }
+  return { ...log, parts: parts() };
+}
+
+function openParquet(content: Content, chunks: Chunks, settings: ReadSettings, use: (log: OpenLog) => Promise<void>): Promise<void> {
+  const { file, reached } = content;
+  const useTable = async (table: ParquetTable): Promise<void> =>
+    use({ ...(await openTable(content, table, settings)), format: "parquet", unit: "row" });
+  return withFile({ ...content, chunks }, (path) => withParquet(path, useTable, (share) => file && reached?.(share * file.size)));
+}
+
 /** A later piece of a file, read as the file's `head` says. */
 export function partsAfterHead(content: Content, head: Buffer, settings: ReadSettings): OpenLog {
   const reading = chooseReading(takeSample(content.name, head, false), settings);
@@ -199,26 +228,7 @@ export async function openLog(
       format: "pcap",
       unit: "transaction",
     });
-  if (is("parquet", isParquet(raw.head))) {
-    return withFile({ ...content, chunks: raw.chunks }, (path) =>
-      withParquet(path, async ({ lines, refine, columns }) =>
-        use({
-          ...(await openMade(
-            content,
-            lines,
-            {
-              ...settings,
-              format: columns && "jsonl",
-              columns: columns ? { ...columns, ...settings.columns } : settings.columns,
-            },
-            refine,
-          )),
-          format: "parquet",
-          unit: "row",
-        }),
-      ),
-    );
-  }
+  if (is("parquet", isParquet(raw.head))) return openParquet(content, raw.chunks, settings, use);
   if (is("oracleGeneral", isOracleGeneral(raw.head))) {
     if (settings.columns)
       throw new InputError(`${name}: --columns does not apply to oracleGeneral, whose fields are fixed.`);

@@ -6,6 +6,8 @@ import * as key from "./name-key.js";
 // V8 folds a module's own constants into its loops, but not imported ones.
 const { LONG_FLAG, LONGEST_NAME, SHORT_NAME, bytesOfKey, hashOfKey, hashOfWords, isLong, isNumber, secondOfNumber } = key;
 const MOST_DIGITS = 20;
+/** Names are read a word at a time, and so past their end. */
+const BYTES_AFTER_NAME = 8;
 const [ZERO, WORD_VALUES, LEAST_LONG_NUMBER] = [48, 2 ** 32, 10 ** SHORT_NAME];
 const KEY_WORDS = 3;
 /** For each number of bytes, the mask that keeps them of a word. */
@@ -45,6 +47,9 @@ export class TextWriter {
   private pieces: Uint8Array = new Uint8Array(256);
   private piecesView = viewOf(this.pieces);
   private piecesLength = 0;
+  /** The bytes that the last name came from. */
+  private source = this.pieces;
+  private sourceView = this.piecesView;
 
   constructor(
     capacity: number,
@@ -73,6 +78,16 @@ export class TextWriter {
       const rest = length > 4 ? view.getInt32(start + 4, true) & MASKS[length - 4] : 0;
       this.addKey(view.getInt32(start, true) & MASKS[length], rest | (length << 24));
     } else if (length > MOST_DIGITS || !this.addIfNumber(view, start, end)) this.addLong(view, start, length);
+  }
+
+  /** The same for a name in any bytes. */
+  addFrom(data: Uint8Array, start: number, end: number): void {
+    if (end + BYTES_AFTER_NAME > data.length) {
+      this.append(data, start, end);
+      return this.endValue();
+    }
+    if (data !== this.source) [this.source, this.sourceView] = [data, viewOf(data)];
+    this.add(this.sourceView, start, end);
   }
 
   /** Adds names whose keys are made already, with their places counted from `wordCount` on. */
@@ -107,7 +122,7 @@ export class TextWriter {
 
   /** Adds to the name that `endValue` will complete. */
   append(data: Uint8Array, start = 0, end = data.length): void {
-    const needed = this.piecesLength + end - start + 8;
+    const needed = this.piecesLength + end - start + BYTES_AFTER_NAME;
     if (needed > this.pieces.length) this.piecesView = viewOf((this.pieces = withRoom(this.pieces, needed)));
     const { pieces } = this;
     let length = this.piecesLength;

@@ -19,13 +19,18 @@ const textsOf = (names: Dictionary): string[] => Array.from({ length: names.coun
 
 /** 1 for each request that the log calls a hit, and the requests and bytes under each of its words. */
 export function verdictsOf({ length, numbers, texts }: Batch): { hits: Uint8Array; statuses: StatusCount[] } {
-  const { ids, names } = texts.cacheStatus ? distinct(texts.cacheStatus, length) : {};
-  const words = names ? textsOf(names) : [UNKNOWN_LABEL];
+  const hits = new Uint8Array(length);
+  if (!texts.cacheStatus) {
+    let bytes = 0;
+    for (let row = 0, sizes = numbers.bytes; sizes && row < length; row++) bytes += sizes[row];
+    return { hits, statuses: [{ status: UNKNOWN_LABEL, requests: length, bytes }] };
+  }
+  const { ids, names } = distinct(texts.cacheStatus, length);
+  const words = textsOf(names);
   const saysHit = Uint8Array.from(words, (word) => Number(isHit(word) === true));
   const [requests, traffic] = [new Float64Array(words.length), new Float64Array(words.length)];
-  const hits = new Uint8Array(length);
   for (let row = 0; row < length; row++) {
-    const id = ids ? ids[row] : 0;
+    const id = ids[row];
     hits[row] = saysHit[id];
     requests[id]++;
     if (numbers.bytes) traffic[id] += numbers.bytes[row];

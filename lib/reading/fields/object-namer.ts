@@ -11,6 +11,8 @@ const [QUESTION_MARK, SEPARATOR, ROOT] = ["?", ETAG_SEPARATOR, "/"].map((text) =
 /** Puts an object's name together: host, URL, query and ETag. */
 export class ObjectNamer {
   private readonly makeKey?: (url: string) => Key;
+  /** Whether a name is one field as it stands, and need not be put together. */
+  private readonly isOneField: boolean;
   /** The bounds of the path last found. */
   private start = 0;
   private end = 0;
@@ -21,6 +23,7 @@ export class ObjectNamer {
     private readonly plan: Plan,
   ) {
     this.makeKey = plan.keyRules && keyMaker(plan.keyRules);
+    this.isOneField = !plan.keyRules && !plan.includeHost && !plan.lacksSlash && at.query < 0 && at.etag < 0;
   }
 
   /** The record's URL under the user's rules for keys, if there are any. */
@@ -35,6 +38,10 @@ export class ObjectNamer {
   write(writer: TextWriter, key: Key | undefined): void {
     const { at, reader, plan } = this;
     const { data } = reader.fields;
+    if (this.isOneField) {
+      this.findPath();
+      return writer.addFrom(data, this.start, this.end);
+    }
     if (plan.includeHost) this.writeHost(writer);
     if (key) writer.append(Buffer.from(key.url, "latin1"));
     else {

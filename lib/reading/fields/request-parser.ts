@@ -136,9 +136,8 @@ export class RequestParser {
     for (const { field, writer } of this.labels) {
       const isGiven = reader.select(field);
       if (isGiven && field === at.client && this.plan.clientSuffix) this.trimClient();
-      if (isGiven) writer.append(this.fields.data, reader.start, reader.end);
-      else writer.append(UNKNOWN);
-      writer.endValue();
+      if (isGiven) writer.addFrom(this.fields.data, reader.start, reader.end);
+      else writer.addFrom(UNKNOWN, 0, UNKNOWN.length);
     }
     return undefined;
   }

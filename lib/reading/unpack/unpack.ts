@@ -128,6 +128,8 @@ export async function unpack(
         return await peel(Object.assign(content, { chunks: (await codec[1]())(chunks), file: undefined }), layers + 1);
       if (ZIP.test(magic)) {
         const { zipMembers } = await import("./zip.js");
+        // Its members are read by their index, so how far that has come is not seen. Too little would foretell too much.
+        if (content.file) content.reached?.(content.file.size);
         return await withFile(content, (path) => peelMembers(content, zipMembers(path), layers + 1));
       }
       const { tarMembers } = await import("./tar.js");

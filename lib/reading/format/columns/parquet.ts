@@ -3,9 +3,12 @@ import type { DuckDBConnection } from "@duckdb/node-api";
 import { messageOf } from "../../../base/errors.js";
 import { printable, quote } from "../../../base/text.js";
 import { sqlName, sqlPath, withDatabase } from "../../../base/duckdb.js";
-import type { Layout } from "../../fields/layout.js";
+import type { Part } from "../../account/open-file.js";
+import type { Layout, Plan } from "../../fields/layout.js";
 import { ROLES, type ColumnChoices } from "../../fields/roles.js";
+import { cutBlocks } from "../../source/blocks.js";
 import { StreamFault, asBuffer, damaged, readAhead, type Chunks } from "../../source/chunks.js";
+import { flatReading } from "./flat-pages.js";
 
 /** The version of the columns that `writeTrace` stores, and the keys of its metadata. */
 export const PARQUET_VERSION = 1;
@@ -19,7 +22,10 @@ const IN_UTC = "TIMESTAMP WITH TIME ZONE";
 const WIDEST_DECIMAL = 38;
 
 export interface ParquetTable {
-  lines: Chunks;
+  /** All rows as JSON Lines, or only the first page of them. */
+  lines(which: "all" | "first"): Chunks;
+  /** The rows after the first page, given the plan by which that is read. */
+  laterParts(plan: Plan, blockBytes: number): AsyncIterable<Part>;
   /** For a file of our own, the role of each column, so that none is guessed. */
   columns?: ColumnChoices;
   /** The layout, given the one that the columns' names suggest. */
@@ -62,8 +68,8 @@ function notesOf(metadata: Map<string, string>): string[] {
   return [`format version ${version}`, ...(metadata.get(NOTES_KEY)?.split("\n").filter(Boolean) ?? [])];
 }
 
-/** Hands `use` the rows of any Parquet file, in order, as JSON Lines. */
-export function withParquet(path: string, use: (table: ParquetTable) => Promise<void>): Promise<void> {
+/** Hands `use` the rows of any Parquet file, in order. `onRead` is told what share of them has been fetched. */
+export function withParquet(path: string, use: (table: ParquetTable) => Promise<void>, onRead?: (share: number) => void): Promise<void> {
   return withDatabase(async (database) => {
     const file = sqlPath(resolve(path));
     const table = `read_parquet(${file}, hive_partitioning = false)`;
@@ -85,17 +91,41 @@ export function withParquet(path: string, use: (table: ParquetTable) => Promise<
     const [[rows]] = await query(database, `SELECT num_rows FROM parquet_file_metadata(${file})`);
     const members = [...types].map(([name, type]) => `${sqlName(name)} := ${expression(name, type)}`);
 
+    const asJson = `to_json(struct_pack(${members.join(", ")}))::VARCHAR`;
+
     // One value for each page of rows, since every value that crosses into JavaScript costs microseconds.
-    async function* pages(): Chunks {
-      for (let first = 0; first < Number(rows); first += PAGE_ROWS) {
-        const [[page, count]] = await query(
-          database,
-          `SELECT encode(string_agg(line || chr(10), '' ORDER BY n)), count(*) FROM (
-            SELECT file_row_number AS n, to_json(struct_pack(${members.join(", ")}))::VARCHAR AS line FROM ${table}
-            WHERE file_row_number >= ${first} AND file_row_number < ${first + PAGE_ROWS})`,
-        );
-        if (Number(count) !== Math.min(PAGE_ROWS, Number(rows) - first)) throw damaged("Parquet", "rows are missing");
-        yield asBuffer(page as Uint8Array);
+    async function page(first: number, line: string, isUnplain = "false"): Promise<Buffer | undefined> {
+      const [[text, count, isRefused]] = await query(
+        database,
+        `SELECT encode(string_agg(line || chr(10), '' ORDER BY n)), count(*), bool_or(unplain) FROM (
+          SELECT file_row_number AS n, ${line} AS line, ${isUnplain} AS unplain FROM ${table}
+          WHERE file_row_number >= ${first} AND file_row_number < ${first + PAGE_ROWS})`,
+      );
+      if (Number(count) !== Math.min(PAGE_ROWS, Number(rows) - first)) throw damaged("Parquet", "rows are missing");
+      onRead?.((first + Number(count)) / Number(rows));
+      return isRefused ? undefined : asBuffer(text as Uint8Array);
+    }
+
+    async function* jsonPages(end: number): Chunks {
+      for (let first = 0; first < end; first += PAGE_ROWS) yield (await page(first, asJson)) as Buffer;
+    }
+
+    async function* laterPages(plan: Plan): AsyncGenerator<Part> {
+      let flat = flatReading(plan, types, (name) => expression(name, types.get(name) as string));
+      for (let first = PAGE_ROWS; first < Number(rows); first += PAGE_ROWS) {
+        const block = flat && (await page(first, flat.line, flat.isUnplain));
+        // A file with one such page is likely to have more.
+        if (!block) flat = undefined;
+        yield flat && block ? { plan: flat.plan, block } : { plan, block: (await page(first, asJson)) as Buffer };
+      }
+    }
+
+    async function* laterParts(plan: Plan, blockBytes: number): AsyncGenerator<Part> {
+      for await (const whole of readAhead(laterPages(plan))) {
+        const text = (async function* (): Chunks {
+          yield whole.block;
+        })();
+        for await (const block of cutBlocks(text, blockBytes)) yield { plan: whole.plan, block };
       }
     }
 
@@ -118,7 +148,8 @@ export function withParquet(path: string, use: (table: ParquetTable) => Promise<
     const names = [...types.keys()];
     const ownRoles = ROLES.map((role) => [role, names.includes(role) ? role : ""]);
     await use({
-      lines: readAhead(pages()),
+      lines: (which) => readAhead(jsonPages(which === "all" ? Number(rows) : Math.min(PAGE_ROWS, Number(rows)))),
+      laterParts,
       refine,
       ...(choices.length > 0 && { columns: Object.fromEntries(ownRoles) }),
     });
