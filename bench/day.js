@@ -12,7 +12,10 @@ function runOnDay(requests, identity) {
   const { stdout, seconds, cpuSeconds, peakBytes } = runProcess(["sh", "-c", pipeline, process.execPath, ...stats]);
   const { windows, summary } = JSON.parse(stdout);
   const { objects, hits } = knownAnswers(requests);
-  assert.deepEqual([windows.length, summary.requests, windows[0].objects, summary.hits], [1, requests, objects, hits[identity]]);
+  assert.deepEqual(
+    [windows.length, summary.requests, windows[0].objects, summary.hits],
+    [1, requests, objects, hits[identity]],
+  );
   assert.ok(peakBytes < LIMIT);
   return {
     Job: `stats --identity ${identity}`,

@@ -36,13 +36,13 @@ export function hungryCommands(log, folder) {
 
 /** Raises the limit to what each refusal asks for, until the command runs. Every run must keep its limit. */
 export function atLeastLimit(args, limit) {
-  for (let tries = 0; tries < 12; tries++) {
+  for (let tries = 0; tries < 20; tries++) {
     const run = measureProcess([...CACHESCOPE, ...args, "--memory", `${limit}`]);
     if (run.status === 0 || run.peakBytes > limit) return { limit, ...run };
     assert.equal(run.status, REFUSED, run.stderr);
     assert.match(run.stderr, /memory/);
     const [, amount = 0, unit] = /(?:take (?:about |more than )?|Allow )([\d.]+) ([MG]B)/.exec(run.stderr) ?? [];
-    limit = Math.round(1.04 * Math.max(limit, amount * (unit === "GB" ? 1e9 : 1e6)));
+    limit = Math.round(Math.max(1.08 * limit, 1.02 * amount * (unit === "GB" ? 1e9 : 1e6)));
   }
   throw new Error(`${args[0]} accepts no limit.`);
 }

@@ -13,6 +13,21 @@ import { servers } from "./servers.js";
 import { speed, sweeps } from "./speed.js";
 import { startup } from "./startup.js";
 
-const BENCHMARKS = { fits, models, shards, networks, exploring, capture, servers, speed, sweeps, report, day, limits, scaling, startup };
+const BENCHMARKS = {
+  fits,
+  models,
+  shards,
+  networks,
+  exploring,
+  capture,
+  servers,
+  speed,
+  sweeps,
+  report,
+  day,
+  limits,
+  scaling,
+  startup,
+};
 for (const name of process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS))
   await printTable(BENCHMARKS[name]());

@@ -81,7 +81,9 @@ function workload(requests, name) {
 
 /** A week of requests for 64-bit hashed ids, as CSV, oracleGeneral and Parquet. */
 export async function idFiles(requests, name = "popular") {
-  const [csv, binary, parquet] = ["csv", "oracleGeneral", "parquet"].map((ending) => join(FOLDER, `${name}-${requests}.${ending}`));
+  const [csv, binary, parquet] = ["csv", "oracleGeneral", "parquet"].map((ending) =>
+    join(FOLDER, `${name}-${requests}.${ending}`),
+  );
   if (existsSync(parquet)) return { csv, binary, parquet };
   const { idAt, bytesAt, timeAt } = workload(requests, name);
   writeLines(csv, requests + 1, (line) =>

@@ -24,7 +24,13 @@ copyFileSync("lib/engines/spark/driver.py", "dist/engines/spark/driver.py");
 
 // Node takes about 2 ms to load a module, and the command and its threads need hundreds. So they get a few large ones.
 const fromSource = { ...forNode, packages: "external", target: "node20" };
-buildSync({ ...fromSource, entryPoints: ["lib/cli/main.ts"], outdir: "dist/cli", splitting: true, chunkNames: "part-[hash]" });
+buildSync({
+  ...fromSource,
+  entryPoints: ["lib/cli/main.ts"],
+  outdir: "dist/cli",
+  splitting: true,
+  chunkNames: "part-[hash]",
+});
 for (const worker of ["engines/worker", "engines/sweep-worker", "report/sections-worker"])
   buildSync({ ...fromSource, entryPoints: [`lib/${worker}.ts`], outfile: `dist/${worker}.js` });
 

@@ -61,7 +61,13 @@ function check(trace: Trace, options: AdviseOptions): void {
 }
 
 /** Every change that the log shows to be safe. Whether it is worth making is decided later. A sample has a `witness` of its own. */
-function propose(log: Log, witness: Log, today: Run, whole: Simulator, tuner: Simulator): Found & { targets: Target[] } {
+function propose(
+  log: Log,
+  witness: Log,
+  today: Run,
+  whole: Simulator,
+  tuner: Simulator,
+): Found & { targets: Target[] } {
   if (log.gets.length < LEAST_REQUESTS) return { proposals: [], rejected: [], targets: [] };
   const lifetimes = proposeLifetimes(witness);
   const found = [proposeForQueries(witness), proposeForCookies(witness), lifetimes];
@@ -107,7 +113,12 @@ function adviceFrom(trace: Trace, options: AdviseOptions, drawn?: ObjectSample):
   }
 }
 
-function search(trace: Trace, options: AdviseOptions, progress: (share: number) => void, drawn?: ObjectSample): AdviceResult {
+function search(
+  trace: Trace,
+  options: AdviseOptions,
+  progress: (share: number) => void,
+  drawn?: ObjectSample,
+): AdviceResult {
   // Today's cache, and how well it matches the log.
   const places = new Places(trace);
   const share = drawn?.share ?? 1;

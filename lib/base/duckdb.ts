@@ -1,4 +1,5 @@
 import type { DuckDBConnection } from "@duckdb/node-api";
+import { InputError, messageOf } from "./errors.js";
 
 /** It never fetches an extension, and writes nothing beside the user's files. */
 const SETTINGS = { autoinstall_known_extensions: "false", autoload_known_extensions: "false", temp_directory: "" };
@@ -14,6 +15,12 @@ let limits: Record<string, string> = {};
 /** From now on, a query that needs more than this fails. DuckDB overshoots what it counts, so it is told of less. */
 export function limitDatabases(bytes: number): void {
   limits = { memory_limit: `${Math.floor(0.8 * bytes)}B`, threads: "1" };
+}
+
+/** An error for the user, if DuckDB's is that it has run out of memory. */
+export function outOfMemory(error: unknown, job: string): InputError | undefined {
+  if (!/^Out of Memory/.test(messageOf(error))) return undefined;
+  return new InputError(`${job} takes more memory than there is for it. If you gave --memory, allow more.`);
 }
 
 /** Runs `use` with an empty database in memory. DuckDB is large, and is loaded only now. */

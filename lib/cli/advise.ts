@@ -9,18 +9,26 @@ import { withServerFlags } from "./server-options.js";
 
 async function warnedOf(advice: AdviceResult): Promise<AdviceResult> {
   const { estimateWarning } = await import("../workload/object-sample/scaling.js");
-  const warning = estimateWarning(advice.sample as SampleNote, "Its requests and bytes are", "ratios, misses and gains are");
+  const warning = estimateWarning(
+    advice.sample as SampleNote,
+    "Its requests and bytes are",
+    "ratios, misses and gains are",
+  );
   return { ...advice, warnings: [warning, ...advice.warnings] };
 }
 
 async function run(files: string[], flags: LikeFlags & AdviseOptions): Promise<void> {
-  const [{ ADVISE_OPTIONS, advise, adviseOnSample }, { readServerLog, serverOptionsOf }, { actionTable, adviceText }, { print }] =
-    await Promise.all([
-      import("../advice/advise.js"),
-      import("./like.js"),
-      import("../advice/text.js"),
-      import("./analyse.js"),
-    ]);
+  const [
+    { ADVISE_OPTIONS, advise, adviseOnSample },
+    { readServerLog, serverOptionsOf },
+    { actionTable, adviceText },
+    { print },
+  ] = await Promise.all([
+    import("../advice/advise.js"),
+    import("./like.js"),
+    import("../advice/text.js"),
+    import("./analyse.js"),
+  ]);
   const { traceFromRows } = await import("../trace/requests.js");
   const { config } = serverOptionsOf(flags);
   const given = ADVISE_OPTIONS.map((name) => [name, flags[name as keyof AdviseOptions]]);
@@ -29,7 +37,9 @@ async function run(files: string[], flags: LikeFlags & AdviseOptions): Promise<v
   const like = options.like ?? (options.keep === undefined ? undefined : "varnish");
   advise(traceFromRows([{ time: 0, object: "/", bytes: 1 }]), { ...options, like, warmup: undefined });
   const { jobFor, withReader } = await import("./held.js");
-  const log = await withReader(files, flags, jobFor(APPETITES.advise), (read) => readServerLog(read, files, flags, config));
+  const log = await withReader(files, flags, jobFor(APPETITES.advise), (read) =>
+    readServerLog(read, files, flags, config),
+  );
   const result = log.sample ? await warnedOf(adviseOnSample(log.sample, options)) : advise(log.trace, options);
   print(result, flags, { text: () => adviceText(result), csv: () => actionTable(result) });
 }

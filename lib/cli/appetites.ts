@@ -4,7 +4,11 @@ import type { Appetite } from "../engines/memory.js";
 import type { SharedFlags } from "./options.js";
 
 const MB = 1e6;
-const appetite = (fixed: number, perRequest: number, perObject: number): Appetite => ({ fixed: fixed * MB, perRequest, perObject });
+const appetite = (fixed: number, perRequest: number, perObject: number): Appetite => ({
+  fixed: fixed * MB,
+  perRequest,
+  perObject,
+});
 
 export const APPETITES = {
   report: appetite(230, 150, 300),
@@ -12,6 +16,8 @@ export const APPETITES = {
   /** `simulate` and `size` with `--like`. */
   server: appetite(180, 160, 300),
   simulate: appetite(160, 70, 200),
+  /** `simulate` with `--client-size`. */
+  placements: { ...appetite(190, 130, 300), perClient: 1000 },
   curve: appetite(160, 70, 100),
   size: appetite(190, 170, 200),
   check: appetite(160, 120, 200),
@@ -21,7 +27,7 @@ export const APPETITES = {
   jaccard: appetite(160, 70, 100),
   cooperate: appetite(170, 130, 300),
   network: appetite(170, 160, 400),
-  convert: appetite(170, 40, 200),
+  convert: appetite(220, 40, 200),
   /** DuckDB's share comes on top, and it keeps to that itself. */
   database: appetite(260, 60, 200),
 } satisfies Record<string, Appetite>;
@@ -41,7 +47,9 @@ export async function keepLimit(memory: string | number): Promise<void> {
 }
 
 /** The flags for reading a trace that DuckDB will work on. */
-export async function besideDatabase<Flags extends SharedFlags>(flags: Flags): Promise<Flags & { appetite?: Appetite }> {
+export async function besideDatabase<Flags extends SharedFlags>(
+  flags: Flags,
+): Promise<Flags & { appetite?: Appetite }> {
   if (flags.memory === undefined) return flags;
   const { parseMemory } = await import("../engines/memory.js");
   const fixed = APPETITES.database.fixed + DATABASE_SHARE * parseMemory(flags.memory);

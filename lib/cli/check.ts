@@ -13,7 +13,9 @@ async function run(files: string[], flags: SharedFlags & CheckOptions): Promise<
   ]);
   const { window, tz } = flags;
   const labels = labelsFor("client", "agent");
-  const result = await analyse(files, { ...flags, labels, appetite: APPETITES.check }, (trace) => checkTrace(trace, { window, tz }));
+  const result = await analyse(files, { ...flags, labels, appetite: APPETITES.check }, (trace) =>
+    checkTrace(trace, { window, tz }),
+  );
   print(result, flags, {
     text: () => checkFindings(result).map((finding) => printable(finding)),
     csv: () => anomalies(result),

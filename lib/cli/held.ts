@@ -25,7 +25,9 @@ export function withReader<T>(
   use: (read: HeldReader, sources: Parameters<typeof readAnySize>[0]["sources"]) => Promise<T>,
 ): Promise<T> {
   checkedSettings(readOptionsOf(flags), roomFor(flags));
-  return withSources(files, flags, (found) => use((chosen) => readAnySize(found, readOptionsOf(chosen), job), found.sources));
+  return withSources(files, flags, (found) =>
+    use((chosen) => readAnySize(found, readOptionsOf(chosen), job), found.sources),
+  );
 }
 
 export function readHeld(files: readonly string[], flags: SharedFlags, job: AnySizeJob): Promise<HeldLog> {

@@ -84,7 +84,9 @@ export async function simulateLike(
   const { size, window, shuffle, tz, seed } = flags;
   const options = { ...serverOptionsOf(flags), size, window, tz };
   simulateServer(PROBE, { ...options, warmup: undefined });
-  const readWhole: HeldReader = async (reading) => ({ trace: await readLogs(files, { ...reading, appetite: APPETITES.server }) });
+  const readWhole: HeldReader = async (reading) => ({
+    trace: await readLogs(files, { ...reading, appetite: APPETITES.server }),
+  });
   const { trace } = await readServerLog(readWhole, files, flags, options.config);
   const result = simulateServer(
     shuffle === undefined ? trace : shuffleTrace(trace, { window: shuffle, tz, seed }),
@@ -115,7 +117,9 @@ export async function sizeLike(
     throw new InputError("--like takes neither --model nor --period.");
   const options = { ...serverOptionsOf(flags), target: flags.target, metric: flags.metric };
   sizeServer(PROBE, { ...options, warmup: undefined });
-  const log = await withReader(files, flags, jobFor(APPETITES.server), (read) => readServerLog(read, files, flags, options.config));
+  const log = await withReader(files, flags, jobFor(APPETITES.server), (read) =>
+    readServerLog(read, files, flags, options.config),
+  );
   const result = log.sample ? sizeServerOfSample(log.sample, options) : sizeServer(log.trace, options);
   const { measured, ceiling, settings } = result;
   print(result, flags, {

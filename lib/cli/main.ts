@@ -55,7 +55,9 @@ const program = new Command("cachescope")
   .version(packageVersion())
   .showHelpAfterError("Add --help for the options.")
   .exitOverride()
-  .hook("preAction", (_, command) => (command.opts().memory === undefined ? undefined : keepLimit(command.opts().memory)));
+  .hook("preAction", (_, command) =>
+    command.opts().memory === undefined ? undefined : keepLimit(command.opts().memory),
+  );
 const analyses = [
   addReport,
   addAdvise,

@@ -25,7 +25,9 @@ export function reportOfFiles(
   const means = memory === undefined ? { threads } : { threads: 1, tidy: collectGarbage };
   async function compose(read: HeldReader): Promise<ComposedReport> {
     // A configuration may name the log's format.
-    const log = await (config ? readServerLog(read, files, { ...flags, methods, labels: LABEL_COLUMNS }, config) : read(flags));
+    const log = await (config
+      ? readServerLog(read, files, { ...flags, methods, labels: LABEL_COLUMNS }, config)
+      : read(flags));
     return composeReport(log, options, means);
   }
 
@@ -34,7 +36,10 @@ export function reportOfFiles(
     if (state === undefined) return compose(read);
     checkPortable(flags, "--state");
     const stamps = JSON.stringify(sources.map((source) => [source.name, stampOf(source)]));
-    const stateFile = new StateFile<ComposedReport & { stamps: string }>(state, { ...readOptionsOf(flags), report: options });
+    const stateFile = new StateFile<ComposedReport & { stamps: string }>(state, {
+      ...readOptionsOf(flags),
+      report: options,
+    });
     const kept = await stateFile.load();
     if (kept?.stamps === stamps) return kept;
     const report = await compose(read);

@@ -48,26 +48,33 @@ function bullet(sentence: string): string {
 
 /** Refuses a mistyped option before the logs are read. Which server it is may be known only from them. */
 async function checkedOptions(flags: Flags): Promise<ReportOptions & { config?: ServerSettings }> {
-  const [{ advise }, { cacheability }, { traceFromRows }, { adviceOptionsIn }, { serverOptionsOf }] = await Promise.all([
-    import("../advice/advise.js"),
-    import("../workload/cacheability.js"),
-    import("../trace/requests.js"),
-    import("../report/advice.js"),
-    import("./like.js"),
-  ]);
+  const [{ advise }, { cacheability }, { traceFromRows }, { adviceOptionsIn }, { serverOptionsOf }] = await Promise.all(
+    [
+      import("../advice/advise.js"),
+      import("../workload/cacheability.js"),
+      import("../trace/requests.js"),
+      import("../report/advice.js"),
+      import("./like.js"),
+    ],
+  );
   const { window, identity, tz, seed } = flags;
   const { config } = serverOptionsOf(flags);
   const cache = adviceOptionsIn({ ...flags, config });
   const probe = traceFromRows([{ time: 0, object: "/", bytes: 1 }]);
   cacheability(probe, { window, identity, tz });
-  advise(probe, { ...cache, warmup: undefined, like: cache.like ?? (cache.keep === undefined ? undefined : "varnish") });
+  advise(probe, {
+    ...cache,
+    warmup: undefined,
+    like: cache.like ?? (cache.keep === undefined ? undefined : "varnish"),
+  });
   return { ...cache, config, window, identity, tz, seed };
 }
 
 async function composed(files: string[], flags: Flags): Promise<ComposedReport> {
   const options = await checkedOptions(flags);
   const { composeReport } = await import("../report/report.js");
-  if (files.length === 0 && flags.state === undefined) return composeReport({ trace: await bundledWorkload(flags) }, options);
+  if (files.length === 0 && flags.state === undefined)
+    return composeReport({ trace: await bundledWorkload(flags) }, options);
   return (await import("./report-of-files.js")).reportOfFiles(files, flags, options);
 }
 

@@ -35,7 +35,12 @@ async function run(files: string[], flags: Flags): Promise<void> {
     if (size === undefined || (policy?.length ?? 1) > 1)
       throw new InputError("--client-size needs --size, and takes one --policy.");
     const options = { ...cacheOptions(flags), policy: policy?.[0], size, clientSize };
-    const result = await analyse(files, { ...flags, appetite: APPETITES.cooperate }, (trace) => simulatePlacements(prepared(trace), options), check);
+    const result = await analyse(
+      files,
+      { ...flags, appetite: APPETITES.placements },
+      (trace) => simulatePlacements(prepared(trace), options),
+      check,
+    );
     return print(result, flags, {
       text: () => [tables.placements(result)],
       csv: () => tables.placements(result),

@@ -2,14 +2,27 @@ import type { Command } from "commander";
 import type { SizingOptions } from "../models/sizing.js";
 import { APPETITES } from "./appetites.js";
 import { cacheOptions, withCacheFlags } from "./cache-options.js";
-import { addToList, analysisCommand, labelsFor, library, withExample, withReadFlags, type SharedFlags } from "./options.js";
+import {
+  addToList,
+  analysisCommand,
+  labelsFor,
+  library,
+  withExample,
+  withReadFlags,
+  type SharedFlags,
+} from "./options.js";
 import type { LikeFlags } from "./like.js";
 import { withServerFlags } from "./server-options.js";
 
 async function run(files: string[], flags: SharedFlags & SizingOptions & { model?: string }): Promise<void> {
   const { isLikeServer } = await import("../simulate/servers/options.js");
   if (isLikeServer(flags)) return (await import("./like.js")).sizeLike(files, flags as LikeFlags & SizingOptions);
-  const [{ sizeCache, tables }, { PROBE, print }, { jobFor, readHeld }, { sizeOfSample }] = await Promise.all([library(), import("./analyse.js"), import("./held.js"), import("../models/size-of-sample.js")]);
+  const [{ sizeCache, tables }, { PROBE, print }, { jobFor, readHeld }, { sizeOfSample }] = await Promise.all([
+    library(),
+    import("./analyse.js"),
+    import("./held.js"),
+    import("../models/size-of-sample.js"),
+  ]);
   const { sizingFindings } = await import("../report/size-findings.js");
   const { target, metric, policy, period, tz } = flags;
   const models = (flags.model === "none" ? [] : flags.model?.split(",")) as SizingOptions["models"];

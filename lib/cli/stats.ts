@@ -52,7 +52,18 @@ async function statsOf(files: string[], flags: Flags): Promise<FileCacheabilityR
   if (unit !== undefined)
     throw new InputError("--unit needs the whole trace, so it goes with none of --memory, --state and --engine spark.");
   const { cacheabilityOfFiles } = await import("../engines/files.js");
-  return cacheabilityOfFiles(files, { ...readOptionsOf(flags), window, identity, by: flags.by, groups, top, state, engine, master, conf });
+  return cacheabilityOfFiles(files, {
+    ...readOptionsOf(flags),
+    window,
+    identity,
+    by: flags.by,
+    groups,
+    top,
+    state,
+    engine,
+    master,
+    conf,
+  });
 }
 
 async function stats(files: string[], flags: Flags): Promise<void> {

@@ -7,7 +7,9 @@ async function run(files: string[], flags: SharedFlags & TimescaleOptions): Prom
   const [{ timescale, tables }, { analyse, print }] = await Promise.all([library(), import("./analyse.js")]);
   const { timescaleFindings } = await import("../report/timing-findings.js");
   const { span, identity, tz, gaps } = flags;
-  const result = await analyse(files, { ...flags, appetite: APPETITES.timescale }, (trace) => timescale(trace, { span, identity, tz, gaps }));
+  const result = await analyse(files, { ...flags, appetite: APPETITES.timescale }, (trace) =>
+    timescale(trace, { span, identity, tz, gaps }),
+  );
   print(result, flags, {
     text: () => [tables.timescale(result), ...timescaleFindings(result)],
     csv: () => tables.timescale(result),

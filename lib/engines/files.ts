@@ -69,7 +69,9 @@ async function sumOnSpark(inputs: string[], options: FileCacheabilityOptions, qu
     );
   checkPortable(options, "--engine spark");
   if (options.sitePerFile && question.by === "site")
-    throw new InputError("With --engine spark, --by cannot group the sites of --site-per-file. Name each one's files in turn.");
+    throw new InputError(
+      "With --engine spark, --by cannot group the sites of --site-per-file. Name each one's files in turn.",
+    );
   const { sparkTotals } = await import("./spark/driver.js");
   const summed = await sparkTotals(inputs, readOptionsForTotals(options, question.by), [question], { master, conf });
   if (options.where !== undefined) withoutPlaces(summed.input);

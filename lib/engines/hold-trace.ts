@@ -37,13 +37,13 @@ class Holder {
   /** Names are counted a round late, so those of the rows since then are reckoned in proportion. */
   get holding(): Holding {
     const { length: requests, holding } = this.builder;
-    let [objects, { nameBytes }] = [0, holding];
-    for (const [name, { sizes }] of this.namers) {
-      const growth = sizes.rows > 0 ? requests / sizes.rows : 0;
-      nameBytes += growth * sizes.bytes;
-      if (name === "object") objects = growth * sizes.names;
-    }
-    return { requests, objects, columnBytes: holding.columnBytes, nameBytes };
+    const reckoned = (name: TextName, key: "names" | "bytes"): number => {
+      const sizes = this.namers.get(name)?.sizes;
+      return sizes?.rows ? (sizes[key] * requests) / sizes.rows : 0;
+    };
+    const nameBytes = PARTITIONED.reduce((sum, name) => sum + reckoned(name, "bytes"), holding.nameBytes);
+    const [objects, clients] = [reckoned("object", "names"), reckoned("client", "names")];
+    return { requests, objects, clients, columnBytes: holding.columnBytes, nameBytes };
   }
 
   async add({ batch, file, mapped }: Delivery, expected: number, site?: string): Promise<void> {
@@ -60,7 +60,8 @@ class Holder {
 
   async finish(input: Trace["input"], check?: HoldOptions["check"]): Promise<Trace> {
     const named: NamedElsewhere = {};
-    for (const name of this.namers.keys()) named[name] = await (await this.namerUpTo(name, this.builder.length)).finish();
+    for (const name of this.namers.keys())
+      named[name] = await (await this.namerUpTo(name, this.builder.length)).finish();
     check?.(this.holding, 1);
     return this.builder.finish(input, named);
   }

@@ -20,6 +20,7 @@ export interface Appetite {
   fixed: number;
   perRequest: number;
   perObject: number;
+  perClient?: number;
 }
 
 /** What Node takes, and sorting a trace and a plain analysis of it. */
@@ -28,6 +29,7 @@ export const PLAIN_APPETITE: Appetite = { fixed: 150e6, perRequest: 24, perObjec
 export interface Holding {
   requests: number;
   objects: number;
+  clients: number;
   columnBytes: number;
   nameBytes: number;
 }
@@ -76,9 +78,10 @@ export class Room {
    * been read, or NaN. Objects grow more slowly than requests, so only those already seen are counted.
    */
   check(holding: Holding, share: number): void {
-    const { requests, objects, columnBytes, nameBytes } = holding;
+    const { requests, objects, clients, columnBytes, nameBytes } = holding;
     const { limit, appetite, free } = this;
-    const [rows, names] = [columnBytes + appetite.perRequest * requests, nameBytes + appetite.perObject * objects];
+    const rows = columnBytes + appetite.perRequest * requests;
+    const names = nameBytes + appetite.perObject * objects + (appetite.perClient ?? 0) * clients;
     const need = limit - free + rows / (share > 0 ? Math.min(1, share) : 1) + names;
     if (need <= limit) return;
     const most = share > 0 && share < 1 ? limit - free + (rows + names) / share : need;

@@ -77,7 +77,13 @@ function marked(batch: Batch, sampler: Sampler): Batch {
 }
 
 /** The largest share of the log that fits, to two digits. */
-function shareFitting(room: Room, job: AnySizeJob, held: Holding, { ideal, objects }: WholeLog, nameBytes: number): number {
+function shareFitting(
+  room: Room,
+  job: AnySizeJob,
+  held: Holding,
+  { ideal, objects }: WholeLog,
+  nameBytes: number,
+): number {
   const { perRequest, perObject } = room.appetite;
   const forObjects = (objects * (perObject + NAME_OVERHEAD + nameBytes)) / ideal.requests;
   const fitting = room.free / ((COPIES * held.columnBytes) / held.requests + perRequest + LABEL_BYTES + forObjects);
@@ -89,7 +95,9 @@ function shareFitting(room: Room, job: AnySizeJob, held: Holding, { ideal, objec
 
 function noRoomForSample({ limit, free }: Room): InputError {
   const least = 1e7 * Math.ceil((1.1 * (limit - free) + 2e7) / 1e7);
-  return new InputError(`--memory ${formatBytes(limit)} leaves no room even for a sample. Allow ${formatBytes(least)} or more.`);
+  return new InputError(
+    `--memory ${formatBytes(limit)} leaves no room even for a sample. Allow ${formatBytes(least)} or more.`,
+  );
 }
 
 function totalsOf(summed: Summed): LogTotals {
@@ -135,7 +143,9 @@ async function readTwice(
 
 /** A copy of a pipe, which can be read twice. */
 async function saved(source: Source, path: string): Promise<Source> {
-  await pipeline(source.open(), createWriteStream(path)).catch((error) => Promise.reject(fileError(error, "write", path)));
+  await pipeline(source.open(), createWriteStream(path)).catch((error) =>
+    Promise.reject(fileError(error, "write", path)),
+  );
   const [copy] = (await findSources([path])).sources;
   return { ...copy, name: source.name, company: source.company };
 }

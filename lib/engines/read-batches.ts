@@ -51,7 +51,8 @@ export async function readOpenBatches(
   filter = filterFor(sources, settings),
 ): Promise<InputAccount> {
   const { take, orderFor, narrow, team, bytesBeforeThreads } = reading;
-  if (!team) return withTeam(settings.threads, (own) => readOpenBatches(sources, settings, { ...reading, team: own }, filter));
+  if (!team)
+    return withTeam(settings.threads, (own) => readOpenBatches(sources, settings, { ...reading, team: own }, filter));
   const accountant = new Accountant(settings.strict);
   const { account } = accountant;
   const captures = new Captures();
@@ -77,7 +78,8 @@ export async function readOpenBatches(
           accountant.addBlock(summariseBlock(parsed, account.requests - before));
           const batch = narrow?.(parsed.batch) ?? parsed.batch;
           const shareRead = bytesRead / totalBytes;
-          if (batch.length > 0) await take({ batch, file: name, shareRead, mapped: block.mapped ?? mapHere(batch, order) });
+          if (batch.length > 0)
+            await take({ batch, file: name, shareRead, mapped: block.mapped ?? mapHere(batch, order) });
           checkResident(name);
           task.update(shareRead, counted(account.requests, "request"));
         }

@@ -46,7 +46,11 @@ export async function readSources(
 }
 
 /** As `readTrace`, for a job that needs this much beside the trace. */
-export async function readTraceFor(inputs: readonly string[], options: ReadOptions, appetite?: Appetite): Promise<Trace> {
+export async function readTraceFor(
+  inputs: readonly string[],
+  options: ReadOptions,
+  appetite?: Appetite,
+): Promise<Trace> {
   const room = roomFor(options, appetite);
   checkedSettings(options, room);
   return readSources(await findSources(inputs), options, room);

@@ -27,12 +27,15 @@ export function collectGarbage(): void {
 /** Only a program that has the process to itself may set this. */
 export function keepResidentWithin(bytes: number): void {
   limit = bytes;
+  // Left alone, V8 lets the heap grow to four times what is alive in it.
+  setFlagsFromString("--heap-growing-percent=25");
 }
 
 /** Ends the reading of `file` before the process passes its limit. */
 export function checkResident(file: string): void {
   if (limit === Infinity) return;
-  if (process.memoryUsage.rss() < Math.max(SHARE_TO_COLLECT * limit, afterCollecting + GROWTH_TO_COLLECT * limit)) return;
+  if (process.memoryUsage.rss() < Math.max(SHARE_TO_COLLECT * limit, afterCollecting + GROWTH_TO_COLLECT * limit))
+    return;
   collectGarbage();
   afterCollecting = process.memoryUsage.rss();
   if (afterCollecting > MOST_SHARE * limit)

@@ -194,11 +194,18 @@ async function openTable(content: Content, table: ParquetTable, settings: ReadSe
   return { ...log, parts: parts() };
 }
 
-function openParquet(content: Content, chunks: Chunks, settings: ReadSettings, use: (log: OpenLog) => Promise<void>): Promise<void> {
+function openParquet(
+  content: Content,
+  chunks: Chunks,
+  settings: ReadSettings,
+  use: (log: OpenLog) => Promise<void>,
+): Promise<void> {
   const { file, reached } = content;
   const useTable = async (table: ParquetTable): Promise<void> =>
     use({ ...(await openTable(content, table, settings)), format: "parquet", unit: "row" });
-  return withFile({ ...content, chunks }, (path) => withParquet(path, useTable, (share) => file && reached?.(share * file.size)));
+  return withFile({ ...content, chunks }, (path) =>
+    withParquet(path, useTable, (share) => file && reached?.(share * file.size)),
+  );
 }
 
 /** A later piece of a file, read as the file's `head` says. */

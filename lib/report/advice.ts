@@ -33,9 +33,14 @@ export function adviceOptionsIn(options: object): AdviseOptions {
 }
 
 /** Advice if the log can support it, and else what it would take. Whoever describes a cache gets advice or an error. */
-export function adviceFor(trace: Trace, options: AdviseOptions, sample?: ObjectSample): { advice?: AdviceResult; lacks: string[] } {
+export function adviceFor(
+  trace: Trace,
+  options: AdviseOptions,
+  sample?: ObjectSample,
+): { advice?: AdviceResult; lacks: string[] } {
   const isAsked = Object.keys(options).length > 0;
-  if (isAsked || (canAdvise(trace) && showsReplies(trace))) return { advice: sample ? adviseOnSample(sample, options) : advise(trace, options), lacks: [] };
+  if (isAsked || (canAdvise(trace) && showsReplies(trace)))
+    return { advice: sample ? adviseOnSample(sample, options) : advise(trace, options), lacks: [] };
   return {
     lacks: [`To show why requests miss, a TTL and what to change, the report needs ${whatAdviceTakes(trace)}.`],
   };

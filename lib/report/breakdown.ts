@@ -47,7 +47,11 @@ function advisedTables(advice: AdviceResult): [string, Table][] {
 }
 
 /** What each of the busiest groups would get from an ideal cache of its own. */
-export function idealTable({ trace, totals, sample, stats: { identity, tz } }: Subject, by: Label, window = "all"): Table {
+export function idealTable(
+  { trace, totals, sample, stats: { identity, tz } }: Subject,
+  by: Label,
+  window = "all",
+): Table {
   const { groups = [] } = cacheability(trace, { window, identity, tz, by, groups: MOST_GROUPS });
   const factors = totals && sample && factorsOf(sample);
   return withoutEmptyColumns({
@@ -58,7 +62,10 @@ export function idealTable({ trace, totals, sample, stats: { identity, tz } }: S
       column.percent("cacheability", "Ideal hit ratio"),
       column.percent("byteSavings", "Ideal byte savings"),
     ],
-    rows: groups.map(({ name, summary }) => ({ name: valueText(name), ...(factors ? scaled(summary, factors) : summary) })),
+    rows: groups.map(({ name, summary }) => ({
+      name: valueText(name),
+      ...(factors ? scaled(summary, factors) : summary),
+    })),
   });
 }
 

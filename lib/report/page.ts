@@ -88,7 +88,15 @@ export function renderSection(section: WrittenSection, input: InputAccount, basi
   const marked = basis ? `<p class="scope">${writer.text(basis)}</p>` : "";
   const leads = findings.map((finding) => `<p class="lead">${writer.text(finding)}</p>`);
   const html = `<section id="${id}"><h2>${writer.text(title)}</h2>\n${marked}${leads.join("\n")}${writer.blocks(blocks)}</section>`;
-  return { id, label, findings, warnings, lacks, html: findings.length + blocks.length > 0 ? html : "", data: writer.data };
+  return {
+    id,
+    label,
+    findings,
+    warnings,
+    lacks,
+    html: findings.length + blocks.length > 0 ? html : "",
+    data: writer.data,
+  };
 }
 
 /** The sections that have something to show, and then one that lists what was left out. */
@@ -96,7 +104,13 @@ function shownSections({ sections, input }: Page): RenderedSection[] {
   const shown = sections.filter(({ html }) => html !== "");
   const list = [...new Set(sections.flatMap((section) => section.lacks ?? []))];
   if (list.length === 0) return shown;
-  const lacks = { id: "lacks", title: "What this log cannot show", label: "Left out", findings: [], blocks: [{ list }] };
+  const lacks = {
+    id: "lacks",
+    title: "What this log cannot show",
+    label: "Left out",
+    findings: [],
+    blocks: [{ list }],
+  };
   return [...shown, renderSection(lacks, input)];
 }
 

@@ -7,7 +7,13 @@ import * as tables from "../tables/index.js";
 import { describeSource } from "../trace/account.js";
 import { filterTrace } from "../trace/filter.js";
 import { DAY, formatTime } from "../trace/time.js";
-import { popularity, popularityByWindow, popularityOfCounts, requestCounts, type PopularityResult } from "../workload/popularity.js";
+import {
+  popularity,
+  popularityByWindow,
+  popularityOfCounts,
+  requestCounts,
+  type PopularityResult,
+} from "../workload/popularity.js";
 import { SEVERAL_DAYS_HOURS, busiestDays, typicalDay, typicalOf } from "../workload/typical-day.js";
 import type { WindowStats } from "../workload/window-stats.js";
 import type { LogTotals } from "../workload/object-sample/held-log.js";
@@ -34,7 +40,12 @@ function stretchOfTrace({ trace: whole, stats, objectIdentity: identity, seed }:
   const day = typicalDay(whole, stats.tz);
   const trace = day?.trace ?? whole;
   const counts = Tally.of(requestCounts(trace, { identity }), { whole: true });
-  return { start: day?.start, requests: trace.length, counts, fit: () => popularity(trace, { models: MODELS, identity, seed }) };
+  return {
+    start: day?.start,
+    requests: trace.length,
+    counts,
+    fit: () => popularity(trace, { models: MODELS, identity, seed }),
+  };
 }
 
 /** Without the trace there are no clients to halve, so the intervals take requests as independent. */

@@ -54,7 +54,11 @@ function advised(facts: Facts, options: ReportOptions, sample?: ObjectSample): {
 }
 
 /** Analyses a log, and makes the page. */
-export async function composeReport(log: HeldLog, options: ReportOptions, means: ReportMeans = {}): Promise<ComposedReport> {
+export async function composeReport(
+  log: HeldLog,
+  options: ReportOptions,
+  means: ReportMeans = {},
+): Promise<ComposedReport> {
   const { threads = availableParallelism(), leastRequestsForThreads, tidy } = means;
   if (log.trace.length === 0) throw new InputError("A report needs requests, and this trace has none.");
   const facts = factsOf(log, options);
@@ -71,9 +75,13 @@ export async function composeReport(log: HeldLog, options: ReportOptions, means:
       task.update(done++ / SECTIONS.length, section.title);
       return writeSection(section, subject, hasEstimates);
     };
-    const own = SECTIONS.filter((section) => !INDEPENDENT.includes(section)).map((section) => [section, write(section)] as const);
+    const own = SECTIONS.filter((section) => !INDEPENDENT.includes(section)).map(
+      (section) => [section, write(section)] as const,
+    );
     const written = new Map([...own, ...(await others.finish(write))]);
-    const sections = SECTIONS.flatMap((section) => (written.has(section) ? written.get(section) : write(section)) ?? []);
+    const sections = SECTIONS.flatMap(
+      (section) => (written.has(section) ? written.get(section) : write(section)) ?? [],
+    );
     const overview = overviewOf(subject, lacks);
     tidy?.();
     const about = { input: log.trace.input, scope: scopeOf(facts), sample: sampleNoteOf(subject) };

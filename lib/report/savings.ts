@@ -44,7 +44,12 @@ export function headline(stats: CacheabilityResult): string[] {
 }
 
 /** Requests that count as hits though a cache might never see them, or not store them, each kind with its share. */
-function caveats({ trace, description: { shares, bytes }, stats, totals }: Subject): { share: number; sentence: string }[] {
+function caveats({
+  trace,
+  description: { shares, bytes },
+  stats,
+  totals,
+}: Subject): { share: number; sentence: string }[] {
   const { window, identity, tz, summary } = stats;
   const without = (isLeftOut: (row: number) => boolean): string => {
     const rest = filterTrace(trace, (row) => !isLeftOut(row));

@@ -52,7 +52,11 @@ function contentOf(section: Section, subject: Subject): SectionContent | undefin
 }
 
 /** Where anything in a report is from a sample, each section says whether it is. */
-function basisOf({ isEstimate = false }: SectionContent, { sample }: Subject, hasEstimates: boolean): string | undefined {
+function basisOf(
+  { isEstimate = false }: SectionContent,
+  { sample }: Subject,
+  hasEstimates: boolean,
+): string | undefined {
   if (isEstimate && sample) return `Estimated from ${describeSample(sizeOf(sample))}.`;
   return hasEstimates ? "Counted over all requests." : undefined;
 }

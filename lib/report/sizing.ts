@@ -38,7 +38,10 @@ function countsTable(compared: SimulationResult): Table {
 }
 
 /** A sample is put to caches that are smaller by as much. */
-function comparison({ trace, sample, seed, objectIdentity: identity }: Subject, { capacity, unit }: CacheRun): SimulationResult {
+function comparison(
+  { trace, sample, seed, objectIdentity: identity }: Subject,
+  { capacity, unit }: CacheRun,
+): SimulationResult {
   const options = { identity, seed, policy: COMPARED, bound: true };
   if (!sample) return simulate(trace, { ...options, size: `${capacity}${unit}` });
   const size = `${Math.ceil(capacity * sample.share)}${unit}`;
@@ -51,7 +54,9 @@ function comparison({ trace, sample, seed, objectIdentity: identity }: Subject, 
 function errorSentences({ hitRatioError, byteHitRatioError }: Partial<CurvePoint>): string[] {
   if (hitRatioError === undefined) return [];
   const ofBytes = byteHitRatioError ? `, and its byte hit ratio one of ${formatError(byteHitRatioError)}` : "";
-  return [`In the sample, LRU's hit ratio at this size has a standard error of ${formatError(hitRatioError)}${ofBytes}.`];
+  return [
+    `In the sample, LRU's hit ratio at this size has a standard error of ${formatError(hitRatioError)}${ofBytes}.`,
+  ];
 }
 
 function policiesCompared(subject: Subject): Block[] {

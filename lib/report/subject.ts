@@ -52,9 +52,14 @@ export interface Subject extends Facts {
 const objectIdentityFor = (identity: Identity = "id"): "id" | "size" => (identity === "id" ? "id" : "size");
 
 /** The ideal caches that a report may show, to be added up if the log cannot be held. */
-export function totalsWanted({ window, identity = "id", tz = "UTC" }: SubjectOptions): (Required<
-  Pick<CacheabilityOptions, "window" | "identity" | "tz" | "top">
-> & { countsRequests: boolean; isLenient: boolean })[] {
+export function totalsWanted({
+  window,
+  identity = "id",
+  tz = "UTC",
+}: SubjectOptions): (Required<Pick<CacheabilityOptions, "window" | "identity" | "tz" | "top">> & {
+  countsRequests: boolean;
+  isLenient: boolean;
+})[] {
   const neverEmptied = [...new Set([objectIdentityFor(identity), identity, "id" as const])];
   const windows = [...new Set(["1d", "1h", window ?? "1d"])].filter((name) => name !== "all");
   return [
@@ -79,14 +84,24 @@ export function answerIn({ answers }: LogTotals, window: string, identity: Ident
 export function idealCache(facts: Facts, window: string, identity = facts.stats.identity): CacheabilityResult {
   const { trace, totals, stats, whole } = facts;
   const known = [stats, whole].find((result) => result.window === window && result.identity === identity);
-  return known ?? (totals ? answerIn(totals, window, identity).result : cacheability(trace, { window, identity, tz: stats.tz }));
+  return (
+    known ??
+    (totals ? answerIn(totals, window, identity).result : cacheability(trace, { window, identity, tz: stats.tz }))
+  );
 }
 
 /** Shares of requests stay those of the sample, which cannot count the clients. */
 function withExactCounts(description: RequestFacts, totals: LogTotals): RequestFacts {
   const { summary, windows } = answerIn(totals, "all", "id").result;
   const [firstTime, lastTime] = totals.span ?? [null, null];
-  return { ...description, requests: summary.requests, bytes: summary.bytes, objects: windows[0].objects, firstTime, lastTime };
+  return {
+    ...description,
+    requests: summary.requests,
+    bytes: summary.bytes,
+    objects: windows[0].objects,
+    firstTime,
+    lastTime,
+  };
 }
 
 export function factsOf({ trace, totals }: HeldLog, { window, identity = "id", tz, seed }: SubjectOptions): Facts {
@@ -116,7 +131,8 @@ export function sampledShare({ description: { requests, objects } }: Facts): num
 
 export function sampleFor(facts: Facts, share: number): ObjectSample {
   const { trace, objectIdentity, whole, stats } = facts;
-  const { summary: ideal, windows } = stats.identity === objectIdentity ? whole : idealCache(facts, "all", objectIdentity);
+  const { summary: ideal, windows } =
+    stats.identity === objectIdentity ? whole : idealCache(facts, "all", objectIdentity);
   const [isGet, gets] = [isGetIn(trace), { requests: 0, bytes: 0 }];
   for (let row = 0; row < trace.length; row++) {
     if (!isGet(row)) continue;

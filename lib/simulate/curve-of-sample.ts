@@ -33,7 +33,13 @@ interface Step {
 }
 
 /** A step for each of the rising `limits`, one for the repeats that hit at none, and a last for first requests. */
-function stepsOf({ marks, share }: ObjectSample, demand: Demand, first: number, limits: number[], unit: CapacityUnit): Step[] {
+function stepsOf(
+  { marks, share }: ObjectSample,
+  demand: Demand,
+  first: number,
+  limits: number[],
+  unit: CapacityUnit,
+): Step[] {
   const { bytes, length } = demand.trace;
   const room = demand.sizes(unit);
   const distances = stackDistances(demand.requests, room);
@@ -64,13 +70,20 @@ function pointAt(steps: Step[], reached: number, ceiling: Counts, share: number)
     return ratio;
   };
   const [ofHits, ofBytes] = [shareOf("requests"), shareOf("bytes")];
-  const sumOver = (some: Step[], amountOf: (step: Step) => number): number => some.reduce((sum, step) => sum + amountOf(step), 0);
+  const sumOver = (some: Step[], amountOf: (step: Step) => number): number =>
+    some.reduce((sum, step) => sum + amountOf(step), 0);
   const fetches = ({ fetches: bytes }: Step): number => bytes;
-  const mostSaved = sumOver(steps, ({ bytes }) => bytes.reduce((sum, moved) => sum + moved)) - sumOver(steps.slice(-1), fetches);
+  const mostSaved =
+    sumOver(steps, ({ bytes }) => bytes.reduce((sum, moved) => sum + moved)) - sumOver(steps.slice(-1), fetches);
   const lost = mostSaved > 0 ? sumOver(repeats.slice(reached), fetches) / mostSaved : 0;
 
   const { requests, hits, bytes, hitBytes, savedBytes } = ceiling;
-  const counts = hitsOf(requests, Math.round(ofHits.ratio * hits), bytes, hitBytes && Math.round(ofBytes.ratio * hitBytes));
+  const counts = hitsOf(
+    requests,
+    Math.round(ofHits.ratio * hits),
+    bytes,
+    hitBytes && Math.round(ofBytes.ratio * hitBytes),
+  );
   return {
     ...withSavings(counts, Math.round((1 - lost) * (savedBytes ?? 0))),
     hitRatioError: ofHits.error(share) * (ceiling.hitRatio ?? 0),
@@ -108,7 +121,8 @@ export function curveOfSample(sample: ObjectSample, options: CurveOptions): Curv
   const { requests: keys, objects: count } = Demand.of(trace, options);
   const demand = Object.assign(new SampledDemand(trace, { keys, count }), { whole });
   const first = warmupRows(trace, warmupIn(sample, options.warmup));
-  const sizes = options.size === undefined ? defaultSizes(demand.footprint()) : demand.capacities("--size", options.size);
+  const sizes =
+    options.size === undefined ? defaultSizes(demand.footprint()) : demand.capacities("--size", options.size);
   const ceiling = ceilingOf(sample, demand, first);
   const byUnit = new Map(
     [...new Set(sizes.map(({ unit }) => unit))].map((unit) => {
@@ -124,7 +138,8 @@ export function curveOfSample(sample: ObjectSample, options: CurveOptions): Curv
 
   const largest = trace.bytes ? demand.sizes("bytes").reduce((most, size) => Math.max(most, size)) : null;
   const note = noteOn(sample, results);
-  const exact = first > 0 ? "The size of all objects together is" : "Its totals, and the infinite cache's hits and savings, are";
+  const exact =
+    first > 0 ? "The size of all objects together is" : "Its totals, and the infinite cache's hits and savings, are";
   const warnings = [
     estimateWarning(note, exact, "the curve and the largest object are"),
     ...warningsOfSample(sample, warningsFor(trace, options.identity ?? "id")),

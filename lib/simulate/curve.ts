@@ -126,7 +126,8 @@ function hitsFrom([requests, bytes, fetched]: number[], ceiling: Counts): Counts
   return withSavings(hits, Math.min(ceiling.savedBytes ?? 0, Math.round((ceiling.bytes ?? 0) - fetched)));
 }
 
-const isBelow = ({ capacity, unit }: Capacity, largest: number | null): boolean => unit === "bytes" && capacity < (largest ?? 0);
+const isBelow = ({ capacity, unit }: Capacity, largest: number | null): boolean =>
+  unit === "bytes" && capacity < (largest ?? 0);
 
 export function belowLargestWarning(sizes: readonly Capacity[], largest: number | null): string[] {
   if (!sizes.some((size) => isBelow(size, largest))) return [];
@@ -160,9 +161,19 @@ export function lruCurve(trace: Trace, options: CurveOptions = {}): CurveResult 
       hitRatioError: error(0, ceiling.requests),
       byteHitRatioError: ceiling.bytes ? error(1, ceiling.bytes) : null,
     };
-    return { policy: "lru", ...size, ...hitsFrom(misses[i], ceiling), exact: !sampled && !isBelow(size, largest), ...errors };
+    return {
+      policy: "lru",
+      ...size,
+      ...hitsFrom(misses[i], ceiling),
+      exact: !sampled && !isBelow(size, largest),
+      ...errors,
+    };
   });
-  const warnings = [...warningsFor(trace, options.identity ?? "id"), ...rangeWarnings(trace, false), ...belowLargestWarning(sizes, largest)];
+  const warnings = [
+    ...warningsFor(trace, options.identity ?? "id"),
+    ...rangeWarnings(trace, false),
+    ...belowLargestWarning(sizes, largest),
+  ];
   if (sampled && sampled.objects < FEW_SAMPLED_OBJECTS)
     warnings.push(
       `The sample has only ${counted(sampled.objects, "object")}, so even its errors are rough. Use a larger --sample.`,

@@ -4,7 +4,8 @@ import { InputError } from "../base/errors.js";
 import * as key from "./name-key.js";
 
 // V8 folds a module's own constants into its loops, but not imported ones.
-const { LONG_FLAG, LONGEST_NAME, SHORT_NAME, bytesOfKey, hashOfKey, hashOfWords, isLong, isNumber, secondOfNumber } = key;
+const { LONG_FLAG, LONGEST_NAME, SHORT_NAME, bytesOfKey, hashOfKey, hashOfWords, isLong, isNumber, secondOfNumber } =
+  key;
 const MOST_DIGITS = 20;
 /** Names are read a word at a time, and so past their end. */
 const BYTES_AFTER_NAME = 8;
@@ -136,7 +137,10 @@ export class TextWriter {
   }
 
   private growWords(needed: number, likely: number): void {
-    const words = this.arena.take(Int32Array, Math.max(needed, 2 * this.words.length, Math.min(Math.ceil(likely), 1 << 18)));
+    const words = this.arena.take(
+      Int32Array,
+      Math.max(needed, 2 * this.words.length, Math.min(Math.ceil(likely), 1 << 18)),
+    );
     words.set(this.words);
     this.words = words;
   }

@@ -47,7 +47,8 @@ export class TraceNames implements Names {
     const { parts, bits, places } = this.stored;
     let id = 0;
     const read = (words: Int32Array, at: number, second: number): void => visit(id, words, at, second);
-    for (; id < places.length; id++) readKey(parts[places[id] & ((1 << bits) - 1)] as StoredNames, places[id] >>> bits, read);
+    for (; id < places.length; id++)
+      readKey(parts[places[id] & ((1 << bits) - 1)] as StoredNames, places[id] >>> bits, read);
   }
 
   find(name: string): number | undefined {

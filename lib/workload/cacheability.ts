@@ -19,7 +19,6 @@ import { describeEstimate, estimateUnsampled, type UnsampledEstimate } from "./s
 import { SavingsRanking, type TopObject } from "./top-objects.js";
 import { MOST_GROUP_WINDOWS, WindowTally, summarise, type Summary, type WindowStats } from "./window-stats.js";
 
-
 /** What `cacheability` takes. */
 export interface CacheabilityOptions {
   /** A duration such as `1h` or `1d`, or `all`. Default `1d`, or `all` for a trace without times. */

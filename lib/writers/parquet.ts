@@ -4,7 +4,7 @@ import { pipeline } from "node:stream/promises";
 import { messageOf } from "../base/errors.js";
 import { GENERATED, HEADERS_COUNTED, hasChoice, isSynthetic } from "../trace/account.js";
 import type { Trace } from "../trace/trace.js";
-import { sqlName, sqlPath, sqlText, withDatabase } from "../base/duckdb.js";
+import { outOfMemory, sqlName, sqlPath, sqlText, withDatabase } from "../base/duckdb.js";
 import { NOTES_KEY, PARQUET_VERSION, VERSION_KEY } from "../reading/format/columns/parquet.js";
 import { storedColumns, textRows, type Value } from "./columns.js";
 
@@ -25,6 +25,9 @@ const TYPES: Record<string, string> = {
   responseTime: "DOUBLE",
 };
 
+/** In bytes. DuckDB would make its buffers 16 times as large. */
+const LONGEST_ROW = 40_000_000;
+
 const cell = (value: Value): string =>
   typeof value === "string" ? `"${value.replaceAll('"', '""')}"` : String(value ?? "");
 
@@ -43,13 +46,17 @@ export async function writeParquet(trace: Trace, path: string, salt?: string): P
   ];
   const metadata = `{${sqlName(VERSION_KEY)}: '${PARQUET_VERSION}', ${sqlName(NOTES_KEY)}: ${sqlText(notes.join("\n"))}}`;
   const source = `read_csv(${sqlPath(rows)}, auto_detect = false, header = false, delim = ',', quote = '"', escape = '"', new_line = '\\n',
-    allow_quoted_nulls = false, hive_partitioning = false, max_line_size = 40000000, columns = {${types.join(", ")}})`;
+    allow_quoted_nulls = false, hive_partitioning = false, max_line_size = ${LONGEST_ROW}, buffer_size = ${LONGEST_ROW}, columns = {${types.join(", ")}})`;
   await withDatabase((database) =>
     database.run(
       `COPY (SELECT * ${time ? "REPLACE (make_timestamptz(time) AS time)" : ""} FROM ${source})
        TO ${sqlText(path)} (FORMAT parquet, COMPRESSION zstd, KV_METADATA ${metadata})`,
     ),
   ).catch((error) =>
-    Promise.reject(/No space left/.test(messageOf(error)) ? Object.assign(error, { code: "ENOSPC" }) : error),
+    Promise.reject(
+      /No space left/.test(messageOf(error))
+        ? Object.assign(error, { code: "ENOSPC" })
+        : (outOfMemory(error, "Writing Parquet") ?? error),
+    ),
   );
 }

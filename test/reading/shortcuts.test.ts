@@ -62,7 +62,11 @@ test.each(Object.entries(LOGS))(
       const { batch, ...rest } = parseBlock(plan, Buffer.from(`${text}\n`), undefined, takesShortcuts);
       const builder = new TraceBuilder();
       builder.add(batch);
-      return { ...rest, hashes: Object.values(batch.texts).map(({ keys }) => [...keys.subarray(0, 3 * batch.length)]), rows: rowsOf(builder.finish()) };
+      return {
+        ...rest,
+        hashes: Object.values(batch.texts).map(({ keys }) => [...keys.subarray(0, 3 * batch.length)]),
+        rows: rowsOf(builder.finish()),
+      };
     };
     fc.assert(
       fc.property(changes, (edits) => {

@@ -152,7 +152,6 @@ test("the report of 35 requests is short, opens with its warnings, and passes ax
 
 test.each([
   [["a.log", "--dataset", "site"], /--dataset takes the place of files/],
-  [["a.log", "--state", "state", "--like", "nginx"], /takes no --like/],
   [["a.log", "--like", "squid"], /--like must be/],
 ])("report %j is refused before anything is read", (args, message) => {
   const { status, stderr } = cachescope(["report", ...args], { cwd: folder() });

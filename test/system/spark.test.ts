@@ -35,6 +35,7 @@ const LOGS = folder({
     ),
   ),
   empty: "",
+  "verdicts.csv": `time,url,bytes,cache_status\n${["MISS", "HIT", "EXPIRED"].map((word) => `1700000000,/v,5,${word}\n`).join("")}`,
 });
 await writeTrace({ ...synth.access({ days: 2, clients: 15 }), host: undefined }, join(LOGS, "access.csv"));
 const SPLITS = { "spark.sql.files.maxPartitionBytes": "600k", "spark.executor.memory": "512m" };
@@ -86,11 +87,11 @@ async function local(options) {
   return { ...cacheability(await readTrace(LOGS), options), warnings };
 }
 
-test.each(["id", "size"])("a cluster gives exactly the local result under %s", async (identity) => {
-  const options = { identity, window: "12h", tz: "Europe/Paris" };
-  expect(await cacheabilityOfFiles(LOGS, { ...options, engine: "spark", master, conf: SPLITS })).toEqual(
-    await local(options),
-  );
+test("a cluster gives exactly the local result, with groups, top objects and the achieved ratio", async () => {
+  const options = { identity: "size", window: "12h", tz: "Europe/Paris", by: "folder", groups: 20, top: 5 };
+  const expected = await local(options);
+  expect([expected.groups.length, expected.topObjects.length, expected.achieved.hits > 0]).toEqual([20, 5, true]);
+  expect(await cacheabilityOfFiles(LOGS, { ...options, engine: "spark", master, conf: SPLITS })).toEqual(expected);
 });
 
 test("a failing reducer fails the job", () => {

@@ -46,7 +46,8 @@ export class Answerer {
     const ids = (this.ids = withRoom(this.ids, length));
     const hasSizes = this.question.identity !== "id";
     this.finder.find(rows.time, length, windows);
-    for (let row = 0; row < length; row++) ids[row] = cells.keys.idOf(name[row], windows[row], hasSizes ? size[row] : 0);
+    for (let row = 0; row < length; row++)
+      ids[row] = cells.keys.idOf(name[row], windows[row], hasSizes ? size[row] : 0);
     cells.add(rows, ids);
     if (!groupCells) return;
     for (let row = 0; row < length; row++) ids[row] = groupCells.keys.idOf(ids[row], group[row], 0);

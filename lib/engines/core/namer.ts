@@ -68,7 +68,7 @@ export class Namer {
   async add(segment: Segment, isLarge: boolean): Promise<void> {
     const { roundBytes, team } = this.setup;
     if (this.gathering.rows === 0) this.gathering.firstRow = this.rows;
-    this.gathering.add(segment, isLarge ? roundBytes / 2 : 0);
+    this.gathering.add(segment, isLarge ? Math.ceil(roundBytes / 2) : 0);
     this.rows += segment.rows;
     if (4 * this.gathering.used < roundBytes) return;
     team.startAll();
@@ -82,7 +82,9 @@ export class Namer {
     await this.settle(this.underWay);
     const parts: NamesInParts["parts"] = [];
     const places = sharedLike(new Uint32Array(0), this.firstRows.count);
-    for (const { partition, names, firstRows } of (await team.askEach(this.owners ?? 1, "listNames", () => name)).flat()) {
+    for (const { partition, names, firstRows } of (
+      await team.askEach(this.owners ?? 1, "listNames", () => name)
+    ).flat()) {
       parts[partition] = names;
       for (let index = 0; index < names.count; index++)
         places[this.firstRows.idOf(firstRows[index])] = (index << PARTITION_BITS) | partition;

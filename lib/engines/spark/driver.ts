@@ -41,8 +41,7 @@ export class SparkError extends Error {
   override name = "SparkError";
 }
 
-type Message =
-  { files: string[]; reports: SplitReport[] } | { totals: Totals[] } | { error: string; kind: string };
+type Message = { files: string[]; reports: SplitReport[] } | { totals: Totals[] } | { error: string; kind: string };
 
 export function checkJava(): void {
   const java = process.env.JAVA_HOME ? join(process.env.JAVA_HOME, "bin", "java") : "java";
@@ -182,7 +181,9 @@ async function runJob(
         const totals = joinTotals(message.totals, questions);
         const summed = totals.answers[0].windows.reduce((sum, { counts: [requests] }) => sum + requests, 0);
         if (summed !== input.requests)
-          throw new SparkError(`Spark read ${input.requests} requests but summed ${summed}. Did a file change meanwhile?`);
+          throw new SparkError(
+            `Spark read ${input.requests} requests but summed ${summed}. Did a file change meanwhile?`,
+          );
         return { input, overview, questions, totals };
       }
     }

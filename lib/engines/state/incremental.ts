@@ -78,7 +78,9 @@ async function sumWindows(
   files: readonly PlacedFile[],
   windows: readonly string[],
 ): Promise<{ totals: Totals; read: Source[] }> {
-  const needed = new Set(files.filter(({ digests }) => windows.some((one) => one in digests)).map((file) => file.source));
+  const needed = new Set(
+    files.filter(({ digests }) => windows.some((one) => one in digests)).map((file) => file.source),
+  );
   if (needed.size === 0) return { totals: onlyWindows([]), read: [] };
   const placings = files.filter(({ source }) => needed.has(source));
   const { totals } = await sumOnDisk({ ...job, sources: [...needed], placings, windows: windows.map(Number) });

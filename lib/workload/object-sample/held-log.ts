@@ -11,4 +11,5 @@ export interface LogTotals {
 }
 
 /** As much of a log as fits in memory: all of it, or else a sample's trace beside the totals of the whole. */
-export type HeldLog = { trace: Trace; sample?: undefined; totals?: undefined } | { trace: Trace; sample: ObjectSample; totals: LogTotals };
+export type HeldLog =
+  { trace: Trace; sample?: undefined; totals?: undefined } | { trace: Trace; sample: ObjectSample; totals: LogTotals };

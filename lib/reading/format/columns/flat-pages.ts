@@ -18,7 +18,11 @@ export interface FlatReading {
 }
 
 /** `plan` is that of the rows as JSON. `spelt` gives the SQL for a column's value. */
-export function flatReading(plan: Plan, types: ReadonlyMap<string, string>, spelt: (name: string) => string): FlatReading | undefined {
+export function flatReading(
+  plan: Plan,
+  types: ReadonlyMap<string, string>,
+  spelt: (name: string) => string,
+): FlatReading | undefined {
   const { header = [], fields, dialect } = plan;
   if (fields.object === undefined || dialect || plan.format !== "jsonl") return undefined;
   // The object comes first, since a line that begins with # is then no comment.

@@ -2,7 +2,7 @@ import { resolve } from "node:path";
 import type { DuckDBConnection } from "@duckdb/node-api";
 import { messageOf } from "../../../base/errors.js";
 import { printable, quote } from "../../../base/text.js";
-import { sqlName, sqlPath, withDatabase } from "../../../base/duckdb.js";
+import { outOfMemory, sqlName, sqlPath, withDatabase } from "../../../base/duckdb.js";
 import type { Part } from "../../account/open-file.js";
 import type { Layout, Plan } from "../../fields/layout.js";
 import { ROLES, type ColumnChoices } from "../../fields/roles.js";
@@ -46,14 +46,17 @@ async function query(database: DuckDBConnection, sql: string): Promise<unknown[]
   try {
     return (await database.runAndReadAll(sql)).getRowsJS();
   } catch (error) {
-    throw damaged(
-      "Parquet",
-      printable(
-        messageOf(error)
-          .split("\n")[0]
-          .replace(/^[\w ]*Error: | (in |of )?file ['"].*/gi, ""),
-        100,
-      ),
+    throw (
+      outOfMemory(error, "Reading Parquet") ??
+      damaged(
+        "Parquet",
+        printable(
+          messageOf(error)
+            .split("\n")[0]
+            .replace(/^[\w ]*Error: | (in |of )?file ['"].*/gi, ""),
+          100,
+        ),
+      )
     );
   }
 }
@@ -69,7 +72,11 @@ function notesOf(metadata: Map<string, string>): string[] {
 }
 
 /** Hands `use` the rows of any Parquet file, in order. `onRead` is told what share of them has been fetched. */
-export function withParquet(path: string, use: (table: ParquetTable) => Promise<void>, onRead?: (share: number) => void): Promise<void> {
+export function withParquet(
+  path: string,
+  use: (table: ParquetTable) => Promise<void>,
+  onRead?: (share: number) => void,
+): Promise<void> {
   return withDatabase(async (database) => {
     const file = sqlPath(resolve(path));
     const table = `read_parquet(${file}, hive_partitioning = false)`;

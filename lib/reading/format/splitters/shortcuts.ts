@@ -35,7 +35,18 @@ export function clfShortcut(plan: Plan, batch: BatchWriter, block: Buffer): Shor
   const { scanLogLines } = scanner.exports;
   let calls = 0;
   return scanner.shortcut(plan, batch, block, (at, room) =>
-    scanLogLines(at, block.length, room, +(calls++ === 0), +isCombined, +seeksVerdict, clients, methods, agents, verdicts),
+    scanLogLines(
+      at,
+      block.length,
+      room,
+      +(calls++ === 0),
+      +isCombined,
+      +seeksVerdict,
+      clients,
+      methods,
+      agents,
+      verdicts,
+    ),
   );
 }
 
