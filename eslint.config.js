@@ -91,5 +91,7 @@ export default defineConfig(
       "@typescript-eslint/no-floating-promises": "error",
     },
   },
+  // AssemblyScript has integers of 64 bits.
+  { files: ["lib/wasm/**"], rules: { "no-loss-of-precision": "off" } },
   Object.entries(LAYERS).map(layerRules),
 );

@@ -62,14 +62,19 @@ function stepsOf(
  * A cache that gets the hits of the first `reached` steps. The sample says only what share of the infinite cache's
  * hits those are, so where that cache is known exactly, chance in how many first requests were drawn plays no part.
  */
-function pointAt(steps: Step[], reached: number, ceiling: Counts, share: number): Counts & Errors {
+function pointAt(steps: Step[], reached: number, ceiling: Counts, { share, whole }: ObjectSample): Counts & Errors {
   const repeats = steps.slice(0, -1);
-  const shareOf = (key: "requests" | "bytes"): RatioByPart => {
+  const shareOf = (key: "requests" | "bytes", among: Step[], hitting: number): RatioByPart => {
     const ratio = new RatioByPart();
-    repeats.forEach((step, index) => step[key].forEach((sum, part) => ratio.add(part, index < reached ? sum : 0, sum)));
+    among.forEach((step, index) => step[key].forEach((sum, part) => ratio.add(part, index < hitting ? sum : 0, sum)));
     return ratio;
   };
-  const [ofHits, ofBytes] = [shareOf("requests"), shareOf("bytes")];
+  const [ofHits, ofBytes] = [shareOf("requests", repeats, reached), shareOf("bytes", repeats, reached)];
+  // After a warm-up, the infinite cache is an estimate too.
+  const errorOf = (key: "requests" | "bytes", own: RatioByPart, most: number | null): number => {
+    const ofCeiling = ceiling.requests < whole.ideal.requests ? shareOf(key, steps, repeats.length).error(share) : 0;
+    return Math.hypot(own.error(share) * (most ?? 0), own.ratio * ofCeiling);
+  };
   const sumOver = (some: Step[], amountOf: (step: Step) => number): number =>
     some.reduce((sum, step) => sum + amountOf(step), 0);
   const fetches = ({ fetches: bytes }: Step): number => bytes;
@@ -86,8 +91,8 @@ function pointAt(steps: Step[], reached: number, ceiling: Counts, share: number)
   );
   return {
     ...withSavings(counts, Math.round((1 - lost) * (savedBytes ?? 0))),
-    hitRatioError: ofHits.error(share) * (ceiling.hitRatio ?? 0),
-    byteHitRatioError: bytes ? ofBytes.error(share) * (ceiling.byteHitRatio ?? 0) : null,
+    hitRatioError: errorOf("requests", ofHits, ceiling.hitRatio),
+    byteHitRatioError: bytes ? errorOf("bytes", ofBytes, ceiling.byteHitRatio) : null,
   };
 }
 
@@ -117,7 +122,7 @@ export function noteOn(sample: ObjectSample, points: readonly CurvePoint[]): Sam
 
 /** As `lruCurve`. The sample's totals must be under the same identity. */
 export function curveOfSample(sample: ObjectSample, options: CurveOptions): CurveResult & { sample: SampleNote } {
-  const { trace, share, whole } = sample;
+  const { trace, whole } = sample;
   const { requests: keys, objects: count } = Demand.of(trace, options);
   const demand = Object.assign(new SampledDemand(trace, { keys, count }), { whole });
   const first = warmupRows(trace, warmupIn(sample, options.warmup));
@@ -132,7 +137,7 @@ export function curveOfSample(sample: ObjectSample, options: CurveOptions): Curv
   );
   const results = sizes.map((size): CurvePoint => {
     const { limits, steps } = byUnit.get(size.unit) as { limits: number[]; steps: Step[] };
-    const point = pointAt(steps, limits.lastIndexOf(size.capacity) + 1, ceiling, share);
+    const point = pointAt(steps, limits.lastIndexOf(size.capacity) + 1, ceiling, sample);
     return { policy: "lru", ...size, ...point, exact: false };
   });
 

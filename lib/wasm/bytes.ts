@@ -19,7 +19,7 @@ export function byteAt(at: usize): u32 {
 export function findOrLineEnd(at: usize, byte: u32): usize {
   const wanted = i8x16.splat(<i8>byte);
   const lineFeeds = i8x16.splat(<i8>LF);
-  let found = 0;
+  let found: i32;
   for (; ; at += VECTOR) {
     const bytes = v128.load(at);
     found = i8x16.bitmask(v128.or(i8x16.eq(bytes, wanted), i8x16.eq(bytes, lineFeeds)));
@@ -32,7 +32,7 @@ export function findOrLineEnd(at: usize, byte: u32): usize {
 export function findOrWordEnd(at: usize, byte: u32): usize {
   const wanted = i8x16.splat(<i8>byte);
   const spaces = i8x16.splat(<i8>SPACE);
-  let found = 0;
+  let found: i32;
   for (; ; at += VECTOR) {
     const bytes = v128.load(at);
     found = i8x16.bitmask(v128.or(i8x16.eq(bytes, wanted), i8x16.le_u(bytes, spaces)));

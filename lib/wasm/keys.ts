@@ -42,7 +42,7 @@ export function addShort(column: i32, row: i32, bytes: u64, length: i32): void {
 function numberKey(start: usize, length: i32): u64 {
   const digits = digitCount(start);
   if (digits < min(length, 16) || byteAt(start) === ZERO) return 0;
-  let value: u64 = 0;
+  let value: u64;
   if (length <= 16) value = valueOf(start, length);
   else {
     const lastFour = start + length - 4;

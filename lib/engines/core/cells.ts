@@ -6,7 +6,7 @@ import { Tuples } from "./tuples.js";
 
 /** The numbers of a cell. `own` are the hits of the cache that wrote the log; the last two are of its first request. */
 export const CELL = { requests: 0, hits: 1, traffic: 2, size: 3, ownHits: 4, ownBytes: 5, time: 6, place: 7, all: 8 };
-const { requests: REQUESTS, hits: HITS, traffic: TRAFFIC, size: SIZE, time: TIME, place: PLACE, all: STRIDE } = CELL;
+const { requests: REQUESTS, hits: HITS, traffic: TRAFFIC, size: SIZE, time: TIME, all: STRIDE } = CELL;
 const { ownHits: OWN_HITS, ownBytes: OWN_BYTES } = CELL;
 /** What a fragment's first request takes, and sorting and painting it, should all be of one object. */
 const FRAGMENT_BYTES = 16 + 64;
