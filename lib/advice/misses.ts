@@ -17,6 +17,8 @@ export const CAUSES = [...OUTCOMES, "unexplained"] as readonly Cause[];
 const UNEXPLAINED = OUTCOMES.length;
 const LABELS: Record<Cause, string> = {
   ...OUTCOME_LABELS,
+  // Here it is every first request, whatever else kept its reply out of the cache.
+  first: "First request",
   query: "Known object, under a new query",
   unexplained: "Unexplained: the simulation has a hit",
 };

@@ -134,7 +134,7 @@ export function overviewOf(subject: Subject, whyNoAdvice: string[]): Overview {
   if (!note) return overview;
   const estimate = estimateSentence(subject, note);
   const [opening, ...findings] = overview.findings;
-  const withError = (tile: Tile): Tile => ({ ...tile, note: `± ${formatError(note.hitRatioError)}, ${tile.note}` });
+  const withError = (tile: Tile): Tile => ({ ...tile, note: `± ${formatError(note.hitRatioError)} ${tile.note}` });
   return {
     ...overview,
     ratios: subject.advice ? overview.ratios.map(withError) : overview.ratios,

@@ -52,11 +52,9 @@ export interface Subject extends Facts {
 const objectIdentityFor = (identity: Identity = "id"): "id" | "size" => (identity === "id" ? "id" : "size");
 
 /** The ideal caches that a report may show, to be added up if the log cannot be held. */
-export function totalsWanted({
-  window,
-  identity = "id",
-  tz = "UTC",
-}: SubjectOptions): (Required<Pick<CacheabilityOptions, "window" | "identity" | "tz" | "top">> & {
+export function totalsWanted({ window, identity = "id", tz = "UTC" }: SubjectOptions): (Required<
+  Pick<CacheabilityOptions, "window" | "identity" | "tz" | "top">
+> & {
   countsRequests: boolean;
   isLenient: boolean;
 })[] {
