@@ -1,6 +1,7 @@
 // The ideal cache's windows where nothing is asked about single objects. It keeps a quarter of what a Ledger does
 // for each object, and so waits far less for memory.
 import { isTimeToFetch, prefetch } from "../base/prefetch.js";
+import { startTask } from "../base/progress.js";
 import type { Trace } from "../trace/trace.js";
 import type { NamedWindows } from "../trace/windows.js";
 import { objectKeys } from "./identity.js";
@@ -36,12 +37,16 @@ function countWindow(keys: Uint32Array, bytes: Float64Array | undefined, marks: 
 export function countWindows(trace: Trace, { starts, rows }: NamedWindows, identity: "id" | "size"): WindowStats[] {
   const { keys, count } = objectKeys(trace, identity);
   const marks = new Float64Array(count);
-  return starts.map((start, window) => {
+  const task = startTask("Counting hits");
+  const windows = starts.map((start, window) => {
     const [from, to] = [rows[window], rows[window + 1]];
     const tally = new WindowTally();
     tally.merge(countWindow(keys.subarray(from, to), trace.bytes?.subarray(from, to), marks));
     if (count < OBJECTS_PER_ROW_TO_FILL * (to - from)) marks.fill(0);
     else for (let row = from; row < to; row++) marks[keys[row]] = 0;
+    task.update(to / trace.length);
     return tally.finish(start, trace.bytes !== undefined);
   });
+  task.finish();
+  return windows;
 }

@@ -1,5 +1,6 @@
 import { groupRows, lowerBound, ratio } from "../base/arrays.js";
 import { knownOptions, oneOf } from "../base/checks.js";
+import { startTask } from "../base/progress.js";
 import type { Result } from "../trace/account.js";
 import { filterTrace } from "../trace/filter.js";
 import { requireColumn, type Names, type Trace } from "../trace/trace.js";
@@ -51,7 +52,9 @@ function atClients(
     // The cache above sends the whole object, whatever the first request took of it.
     if (bytes) bytes[row] = size;
   };
+  const task = startTask("Counting each client's hits");
   for (let client = 0; client + 1 < firstOfClient.length; client++) {
+    task.update(firstOfClient[client] / trace.length);
     for (let from = firstOfClient[client]; from < firstOfClient[client + 1];) {
       const index = lowerBound(edges, rows[from] + 1) - 1;
       const to = lowerBound(rows, edges[index + 1], from, firstOfClient[client + 1]);
@@ -63,6 +66,7 @@ function atClients(
       from = to;
     }
   }
+  task.finish();
   const windows = starts.map((start, index) => {
     const byField = Object.fromEntries(FIELDS.map((field, at) => [field, spreads[index][at].spread]));
     return { start, clients: spreads[index][0].count, ...byField } as ClientSpread;

@@ -65,7 +65,7 @@ describe("the bundled site", () => {
   });
 
   test("is sampled by whole paths", () => {
-    const sample = sampleOf(trace, new Places(trace), 2000);
+    const sample = sampleOf({ trace, rate: 1 }, new Places(trace), 2000);
     const pathOf = ({ object }) => object.split("?")[0];
     const paths = new Set(Array.from(sample.trace.object, (_, row) => pathOf(requestAt(sample.trace, row))));
     expect(sample.trace.length).toBe(rows.filter((row) => paths.has(pathOf(row))).length);

@@ -45,7 +45,7 @@ test("a bundled notebook runs by its name to one page, on a trace that lacks tim
   const { document } = new JSDOM(readFileSync(join(cwd, "a.html"))).window;
   expect([document.title, document.querySelectorAll("img, [src]").length]).toEqual(["Your trace", 0]);
   expect(document.querySelector("main").textContent).toMatch(
-    /<img src=x>[^]*33\.3%[^]*Not for this trace: .* needs a time column/,
+    /<img src=x>[^]*33\.3%[^]*Not for this trace: .* needs times/,
   );
 });
 
