@@ -5,7 +5,7 @@ import * as cs from "cachescope";
 import { median } from "simple-statistics";
 import { CACHESCOPE, compare, peerPython, runProcess, save, scratch } from "./peers.js";
 
-const SPARK_RUNS = 6;
+const SPARK_RUNS = 4;
 const round = (value) => Number(value.toPrecision(3));
 
 /** Every task of a job, from Spark's own log of events. */
