@@ -1,10 +1,10 @@
 /** Advice that was found on a sample of a log's objects, as an estimate for the whole log. */
 import { isHitCode } from "../simulate/servers/outcomes.js";
-import { isGetIn } from "../simulate/servers/replay.js";
+import { getsIn } from "../simulate/servers/replay.js";
 import { urlOf } from "../trace/labels/url-parts.js";
 import { printable } from "../base/text.js";
 import { RatioByPart, sizeOf, type ObjectSample, type SampleNote } from "../workload/object-sample/sample.js";
-import { factorsFor, scaled, type Factors } from "../workload/object-sample/scaling.js";
+import { factorsFor, scaled } from "../workload/object-sample/scaling.js";
 import type { Comparison } from "./groups.js";
 import type { AdviceResult } from "./result.js";
 import type { Run } from "./simulator.js";
@@ -34,16 +34,6 @@ function noteOn(sample: ObjectSample, { rows, causes, before, after }: Compariso
   };
 }
 
-function factorsOfGets({ trace, whole }: ObjectSample): Factors {
-  const [isGet, sampled] = [isGetIn(trace), { requests: 0, bytes: 0 }];
-  for (let row = 0; row < trace.length; row++) {
-    if (!isGet(row)) continue;
-    sampled.requests++;
-    sampled.bytes += trace.bytes?.[row] ?? 0;
-  }
-  return factorsFor(whole.gets, sampled);
-}
-
 /**
  * Counts grow to those of the whole log. Lists of URLs keep only the busy ones, of which the sample has every one;
  * any other would stand where it does only because it was drawn.
@@ -59,5 +49,6 @@ export function asEstimate(advice: AdviceResult, sample: ObjectSample, outcomes:
     misses: misses.map((some) => ({ ...some, topUrls: some.topUrls.filter(isBusy) })),
     groups: { ...groups, url: groups.url?.filter(isBusy) },
   };
-  return { ...advice, ...scaled(counts, factorsOfGets(sample)), input, sample: noteOn(sample, outcomes) };
+  const factors = factorsFor(sample.whole.gets, getsIn(sample.trace));
+  return { ...advice, ...scaled(counts, factors), input, sample: noteOn(sample, outcomes) };
 }

@@ -21,6 +21,13 @@ export function withRoom<T extends Column>(array: T, length: number): T {
   return larger;
 }
 
+/** A copy of `array` in shared memory, with zeros up to `length`. */
+export function sharedCopy<T extends Column>(array: T, length = array.length): T {
+  const copy = sharedLike(array, length);
+  copy.set(array);
+  return copy;
+}
+
 /** The elements of `column` at `rows`, in that order. */
 export function gather<T extends Column>(column: T, rows: Uint32Array, picked = allocateLike(column, rows.length)): T {
   for (let i = 0; i < rows.length; i++) picked[i] = column[rows[i]];

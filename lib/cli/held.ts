@@ -2,6 +2,7 @@
 import type { Appetite } from "../engines/memory.js";
 import { readAnySize, withSources, type AnySizeJob } from "../engines/read-any-size.js";
 import { checkedSettings, roomFor } from "../engines/read-trace.js";
+import type { Source } from "../reading/source/sources.js";
 import type { HeldLog } from "../workload/object-sample/held-log.js";
 import { readOptionsOf } from "./analyse.js";
 import type { SharedFlags } from "./options.js";
@@ -22,7 +23,7 @@ export function withReader<T>(
   files: readonly string[],
   flags: SharedFlags,
   job: AnySizeJob,
-  use: (read: HeldReader, sources: Parameters<typeof readAnySize>[0]["sources"]) => Promise<T>,
+  use: (read: HeldReader, sources: Source[]) => Promise<T>,
 ): Promise<T> {
   checkedSettings(readOptionsOf(flags), roomFor(flags));
   return withSources(files, flags, (found) =>

@@ -19,7 +19,7 @@ const MOST_NAME_BYTES = 24e6;
 const KEY_WORDS = 3;
 
 /** Each path's file name, or the whole path if two files share a name. */
-export function shortNames(paths: readonly string[]): Map<string, string> {
+function shortNames(paths: readonly string[]): Map<string, string> {
   const areDistinct = new Set(paths.map((path) => basename(path))).size === paths.length;
   return new Map(paths.map((path) => [path, areDistinct ? basename(path) : path]));
 }
@@ -29,8 +29,9 @@ export function siteNamer(
   sources: readonly { name: string }[],
   { sitePerFile }: { sitePerFile?: boolean },
 ): (file: string) => string | undefined {
+  if (!sitePerFile) return () => undefined;
   const sites = shortNames(sources.map(({ name }) => name));
-  return (file) => (sitePerFile ? (sites.get(file) ?? file) : undefined);
+  return (file) => sites.get(file) ?? file;
 }
 
 /** Long names stay where they are; only the keys that point to them are picked. */
@@ -66,11 +67,11 @@ export class BlockFilter {
   private readonly sieve: Sieve;
   private readonly names: Partial<Record<TextName, Dictionary>> = {};
 
-  /** With `siteOf`, each file is a site of the name given there. */
+  /** `siteOf` comes from `siteNamer`. */
   constructor(
     private readonly conditions: readonly Condition[],
     tz: string,
-    private readonly siteOf?: ReadonlyMap<string, string>,
+    private readonly siteOf?: (file: string) => string | undefined,
   ) {
     this.sieve = new Sieve(conditions, tz);
   }
@@ -103,7 +104,7 @@ export class BlockFilter {
     const trace = { length: batch.length, ...batch.numbers, names: this.names, input: accountOf("", batch.length) };
     for (const column of this.textsNeeded(batch)) {
       const text = batch.texts[column];
-      const site = column === "site" && this.siteOf ? (this.siteOf.get(file) ?? file) : undefined;
+      const site = column === "site" ? this.siteOf?.(file) : undefined;
       if (!text && site === undefined) continue;
       const known = this.names[column];
       const names = (this.names[column] = known && known.bytes < MOST_NAME_BYTES ? known : new Dictionary());

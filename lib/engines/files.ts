@@ -35,7 +35,7 @@ export interface FileCacheabilityResult extends CacheabilityResult {
 const OWN_OPTIONS = ["window", "identity", "by", "groups", "top", "engine", "state", "master", "conf"];
 
 /** The options of reading among others, with only the labels that totals need. */
-export function readOptionsForTotals(options: ReadOptions, by?: Label): ReadOptions {
+function readOptionsForTotals(options: ReadOptions, by?: Label): ReadOptions {
   for (const name of ["collapse", "sampled"] as const) {
     if (options[name] !== undefined)
       throw new InputError(

@@ -9,12 +9,11 @@ import { siteNamer } from "./block-filter.js";
 import { Namer } from "./core/namer.js";
 import { segmentOf } from "./core/segment.js";
 import { withTeam, type Team } from "./core/team.js";
-import type { Holding } from "./memory.js";
+import { MOST_ROUND_BYTES, type Holding } from "./memory.js";
 import { readBatches, type Delivery, type Reading } from "./read-batches.js";
 
 /** The columns that can have millions of names. The tables of the others fit the processor's cache as they are. */
 const PARTITIONED: readonly TextName[] = ["object", "client"];
-const ROUND_BYTES = 48 << 20;
 const MOST_EXPECTED = 1 << 28;
 const ROWS_PER_FILLER = 1 << 16;
 
@@ -80,7 +79,7 @@ class Holder {
 }
 
 export function holdTrace(sources: readonly Source[], settings: ReadSettings, options: HoldOptions): Promise<Trace> {
-  const { check, roundBytes = ROUND_BYTES, ...reading } = options;
+  const { check, roundBytes = MOST_ROUND_BYTES, ...reading } = options;
   const storedBytes = sources.reduce((sum, { size }) => sum + size, 0);
   const siteOf = siteNamer(sources, settings);
   return withTeam(settings.threads, async (team) => {

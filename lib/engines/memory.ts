@@ -48,7 +48,8 @@ export class TooLarge extends InputError {
 const THREAD_BYTES = 150e6;
 /** The buffers of reading, in rounds: two for objects, and two for clients. */
 const ROUNDS_HELD = 4;
-const [LEAST_ROUND_BYTES, MOST_ROUND_BYTES] = [2 << 20, 48 << 20];
+const LEAST_ROUND_BYTES = 2 << 20;
+export const MOST_ROUND_BYTES = 48 << 20;
 const ROUND_SHARE = 1 / 100;
 /** Further threads are used only where all of them take less than this share of the memory. */
 const THREADS_SHARE = 1 / 5;

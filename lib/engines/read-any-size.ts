@@ -7,8 +7,8 @@ import { InputError, fileError } from "../base/errors.js";
 import { scratchFolder } from "../base/scratch.js";
 import { formatBytes } from "../base/text.js";
 import type { ReadOptions, ReadSettings } from "../reading/options.js";
-import { findSources, withFilesHeld, type Source } from "../reading/source/sources.js";
-import { isGetIn } from "../simulate/servers/replay.js";
+import { findSources, withFilesHeld, type FoundSources, type Source } from "../reading/source/sources.js";
+import { getsIn } from "../simulate/servers/replay.js";
 import type { Batch } from "../trace/batch.js";
 import { wordsOf } from "../trace/name-key.js";
 import type { Trace } from "../trace/trace.js";
@@ -49,16 +49,15 @@ class Watcher {
   nameWords = 0;
 
   add(batch: Batch): void {
-    const { length, texts, numbers } = batch;
+    const { length, texts } = batch;
     const { paths, urls } = hashesOfColumn(texts.object, length);
-    const isGet = isGetIn(traceFor(batch, "method"));
     for (let row = 0; row < length; row++) {
       this.census.add(paths[row], urls[row], 1);
       this.nameWords += wordsOf(texts.object.keys[3 * row + 2]);
-      if (!isGet(row)) continue;
-      this.gets.requests++;
-      this.gets.bytes += numbers.bytes?.[row] ?? 0;
     }
+    const { requests, bytes } = getsIn(traceFor(batch, "method"));
+    this.gets.requests += requests;
+    this.gets.bytes += bytes;
   }
 }
 
@@ -110,7 +109,7 @@ function totalsOf(summed: Summed): LogTotals {
 }
 
 async function readTwice(
-  { sources, warnings }: Awaited<ReturnType<typeof findSources>>,
+  { sources, warnings }: FoundSources,
   settings: ReadSettings,
   { room, job, held }: { room: Room; job: AnySizeJob; held: Holding },
 ): Promise<HeldLog> {
@@ -154,7 +153,7 @@ async function saved(source: Source, path: string): Promise<Source> {
 export async function withSources<T>(
   inputs: readonly string[],
   { memory }: ReadOptions,
-  use: (found: Awaited<ReturnType<typeof findSources>>) => Promise<T>,
+  use: (found: FoundSources) => Promise<T>,
 ): Promise<T> {
   const { sources, warnings } = await findSources(inputs);
   const folder = memory !== undefined && sources.some(({ file }) => !file) ? scratchFolder() : undefined;
@@ -167,11 +166,7 @@ export async function withSources<T>(
   }
 }
 
-export async function readAnySize(
-  found: Awaited<ReturnType<typeof findSources>>,
-  options: ReadOptions,
-  job: AnySizeJob,
-): Promise<HeldLog> {
+export async function readAnySize(found: FoundSources, options: ReadOptions, job: AnySizeJob): Promise<HeldLog> {
   const room = roomFor(options, job.appetite);
   let held: Holding;
   try {

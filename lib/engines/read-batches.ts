@@ -12,14 +12,14 @@ import { withFilesHeld, type Source } from "../reading/source/sources.js";
 import { explain, unpack, type Content } from "../reading/unpack/unpack.js";
 import type { InputAccount } from "../trace/account.js";
 import type { Batch } from "../trace/batch.js";
-import { BlockFilter, shortNames } from "./block-filter.js";
+import { BlockFilter, siteNamer } from "./block-filter.js";
 import { BATCH_ROOM, mapBatch, type MapOrder, type Mapped } from "./core/map.js";
 import { withTeam, type Team } from "./core/team.js";
 import { checkResident } from "./resident.js";
 import { ParserPool } from "./parser-pool.js";
 
-function filterFor(sources: readonly Source[], { where, tz, sitePerFile }: ReadSettings): BlockFilter {
-  return new BlockFilter(where, tz, sitePerFile ? shortNames(sources.map(({ name }) => name)) : undefined);
+function filterFor(sources: readonly Source[], settings: ReadSettings): BlockFilter {
+  return new BlockFilter(settings.where, settings.tz, siteNamer(sources, settings));
 }
 
 /** A batch, which is valid only during the call that it is handed to, and where it comes from. */

@@ -1,6 +1,6 @@
 import { parseShare } from "../base/units.js";
 import { settingsFrom, withThreads, type ReadOptions, type ReadSettings } from "../reading/options.js";
-import { findSources, type Source } from "../reading/source/sources.js";
+import { findSources, type FoundSources } from "../reading/source/sources.js";
 import { collapseRepeats } from "../trace/collapse.js";
 import { sharedPathWarning, sharedPathsIn } from "../trace/shared-paths.js";
 import { parseDuration } from "../trace/time.js";
@@ -29,7 +29,7 @@ export function roomFor({ memory, collapse }: ReadOptions, appetite = PLAIN_APPE
 
 /** As `readTrace`, for sources that have been found. */
 export async function readSources(
-  { sources, warnings }: { sources: readonly Source[]; warnings: readonly string[] },
+  { sources, warnings }: FoundSources,
   options: ReadOptions,
   room: Room,
 ): Promise<Trace> {

@@ -1,6 +1,6 @@
 import { availableParallelism } from "node:os";
 import { MessageChannel, Worker, receiveMessageOnPort, type MessagePort } from "node:worker_threads";
-import { sharedLike, type Column } from "../base/arrays.js";
+import { sharedCopy, sharedLike, type Column } from "../base/arrays.js";
 import { packagePath } from "../base/package.js";
 import type { Demand } from "../simulate/demand.js";
 import { policyOf, type CacheOptions, type PolicyChoice } from "../simulate/setup.js";
@@ -25,9 +25,7 @@ export interface SweepOrder extends Pick<Sweep, "jobs" | "layout"> {
 
 function shared<T extends Column | undefined>(column: T): T {
   if (!column || column.buffer instanceof SharedArrayBuffer) return column;
-  const copy = sharedLike(column, column.length);
-  copy.set(column);
-  return copy;
+  return sharedCopy(column);
 }
 
 /**

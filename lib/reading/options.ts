@@ -14,7 +14,7 @@ import { parseMethods, parseStatuses } from "./fields/selection.js";
 import { TIME_UNITS, type TimeUnit } from "./fields/values/time-style.js";
 import { BLOCK_BYTES } from "./source/blocks.js";
 
-/** More threads than this only wait for the one that gives objects their ids. */
+/** More threads than this mostly wait for the main one, which takes every block in order. */
 const MOST_USEFUL_THREADS = 8;
 const FORMAT_NAMES = [...TEXT_FORMATS, "oracleGeneral", "parquet", "pcap"];
 

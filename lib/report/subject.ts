@@ -3,7 +3,7 @@ import type { AdviceResult } from "../advice/result.js";
 import { counted, formatBytes } from "../base/text.js";
 import { curveOfSample, noteOn } from "../simulate/curve-of-sample.js";
 import { lruCurve } from "../simulate/curve.js";
-import { isGetIn } from "../simulate/servers/replay.js";
+import { getsIn } from "../simulate/servers/replay.js";
 import { simulate, type SimulationResult } from "../simulate/simulate.js";
 import { isSynthetic } from "../trace/account.js";
 import { formatTime } from "../trace/time.js";
@@ -131,13 +131,7 @@ export function sampleFor(facts: Facts, share: number): ObjectSample {
   const { trace, objectIdentity, whole, stats } = facts;
   const { summary: ideal, windows } =
     stats.identity === objectIdentity ? whole : idealCache(facts, "all", objectIdentity);
-  const [isGet, gets] = [isGetIn(trace), { requests: 0, bytes: 0 }];
-  for (let row = 0; row < trace.length; row++) {
-    if (!isGet(row)) continue;
-    gets.requests++;
-    gets.bytes += trace.bytes?.[row] ?? 0;
-  }
-  return drawSample(trace, share, { ideal, objects: windows[0].objects, gets });
+  return drawSample(trace, share, { ideal, objects: windows[0].objects, gets: getsIn(trace) });
 }
 
 /** The one-pass curve where it is exact, and simulations at a few of the sizes below that. Smallest first. */

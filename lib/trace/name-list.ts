@@ -1,4 +1,4 @@
-import { sharedLike } from "../base/arrays.js";
+import { sharedCopy, sharedLike } from "../base/arrays.js";
 import { InputError } from "../base/errors.js";
 import { keep } from "../base/prefetch.js";
 import { bytesOfKey, isLong, wordsOf } from "./name-key.js";
@@ -50,11 +50,7 @@ export class NameList implements StoredNames {
   /** Adds the name with this key, and returns the key's first word as it now stands in `entries`. */
   add(first: number, second: number, words: Int32Array): number {
     const { count } = this;
-    if (2 * count === this.entries.length) {
-      const larger = sharedLike(NO_WORDS, Math.max(128, 4 * count));
-      larger.set(this.entries);
-      this.entries = larger;
-    }
+    if (2 * count === this.entries.length) this.entries = sharedCopy(this.entries, Math.max(128, 4 * count));
     const stored = isLong(second) ? this.addWords(words, first, wordsOf(second)) : first;
     this.entries[2 * count] = stored;
     this.entries[2 * count + 1] = second;

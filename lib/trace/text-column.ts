@@ -4,8 +4,7 @@ import { InputError } from "../base/errors.js";
 import * as key from "./name-key.js";
 
 // V8 folds a module's own constants into its loops, but not imported ones.
-const { LONG_FLAG, LONGEST_NAME, SHORT_NAME, bytesOfKey, hashOfKey, hashOfWords, isLong, isNumber, secondOfNumber } =
-  key;
+const { LONG_FLAG, LONGEST_NAME, SHORT_NAME, hashOfKey, hashOfWords, isNumber, secondOfNumber } = key;
 const MOST_DIGITS = 20;
 /** Names are read a word at a time, and so past their end. */
 const BYTES_AFTER_NAME = 8;
@@ -26,12 +25,6 @@ export interface TextColumn {
 
 export function hashAt({ keys }: TextColumn, row: number): number {
   return keys[KEY_WORDS * row];
-}
-
-export function nameAt({ keys, words }: TextColumn, row: number): Uint8Array {
-  const at = KEY_WORDS * row + 1;
-  const second = keys[at + 1];
-  return isLong(second) ? bytesOfKey(words, keys[at], second) : bytesOfKey(keys, at, second);
 }
 
 export function viewOf({ buffer, byteOffset, length }: Uint8Array): DataView {

@@ -6,7 +6,6 @@ export {
   DATA,
   MOST_FIELDS,
   MOST_ROWS,
-  MOST_TEXTS,
   SIZES,
   STATUSES,
   TIMES,

@@ -6,7 +6,7 @@ import { resultOf } from "../../lib/engines/core/result.js";
 import { settingsFrom } from "../../lib/reading/options.js";
 import { findSources } from "../../lib/reading/source/sources.js";
 import { Dictionary } from "../../lib/trace/dictionary.js";
-import { TextWriter, nameAt } from "../../lib/trace/text-column.js";
+import { TextWriter } from "../../lib/trace/text-column.js";
 import { cacheability, cacheabilityOfFiles, readTrace } from "../../lib/index.js";
 import { file, folder } from "../support/files.js";
 
@@ -43,8 +43,9 @@ test("a number has one key, whether it comes as digits or as 64 bits, and is spe
       writer.append(Buffer.from(String(number)));
       writer.endValue();
       const [column, found] = [writer.finish(), new Uint32Array(2)];
-      new Dictionary().internAll(column, 2, found);
-      expect([...found, Buffer.from(nameAt(column, 0)).toString()]).toEqual([0, 0, String(number)]);
+      const names = new Dictionary();
+      names.internAll(column, 2, found);
+      expect([...found, names.get(0)]).toEqual([0, 0, String(number)]);
     }),
     { numRuns: 10 * numRuns },
   );

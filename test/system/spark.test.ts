@@ -87,12 +87,15 @@ async function local(options) {
   return { ...cacheability(await readTrace(LOGS), options), warnings };
 }
 
-test("a cluster gives exactly the local result, with groups, top objects and the achieved ratio", async () => {
-  const options = { identity: "size", window: "12h", tz: "Europe/Paris", by: "folder", groups: 20, top: 5 };
-  const expected = await local(options);
-  expect([expected.groups.length, expected.topObjects.length, expected.achieved.hits > 0]).toEqual([20, 5, true]);
-  expect(await cacheabilityOfFiles(LOGS, { ...options, engine: "spark", master, conf: SPLITS })).toEqual(expected);
-});
+test.each(["id", "size"])(
+  "a cluster gives exactly the local result under %s, with groups, top objects and hits",
+  async (identity) => {
+    const options = { identity, window: "12h", tz: "Europe/Paris", by: "folder", groups: 20, top: 5 };
+    const expected = await local(options);
+    expect([expected.groups.length, expected.topObjects.length, expected.achieved.hits > 0]).toEqual([20, 5, true]);
+    expect(await cacheabilityOfFiles(LOGS, { ...options, engine: "spark", master, conf: SPLITS })).toEqual(expected);
+  },
+);
 
 test("a failing reducer fails the job", () => {
   const conf = Object.entries({

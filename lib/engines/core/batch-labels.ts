@@ -1,4 +1,5 @@
 // What the map step needs of a batch's labels. Each is worked out once for each of the batch's distinct names.
+import { perLabel } from "../../simulate/servers/requests/labels.js";
 import { accountOf } from "../../trace/account.js";
 import type { Batch } from "../../trace/batch.js";
 import { Dictionary, columnOf } from "../../trace/dictionary.js";
@@ -15,8 +16,6 @@ function distinct(text: TextColumn, length: number): { ids: Uint32Array; names: 
   return { ids, names };
 }
 
-const textsOf = (names: Dictionary): string[] => Array.from({ length: names.count }, (_, id) => names.get(id));
-
 /** 1 for each request that the log calls a hit, and the requests and bytes under each of its words. */
 export function verdictsOf({ length, numbers, texts }: Batch): { hits: Uint8Array; statuses: StatusCount[] } {
   const hits = new Uint8Array(length);
@@ -26,7 +25,7 @@ export function verdictsOf({ length, numbers, texts }: Batch): { hits: Uint8Arra
     return { hits, statuses: [{ status: UNKNOWN_LABEL, requests: length, bytes }] };
   }
   const { ids, names } = distinct(texts.cacheStatus, length);
-  const words = textsOf(names);
+  const words = perLabel(names, (word) => word);
   const saysHit = Uint8Array.from(words, (word) => Number(isHit(word) === true));
   const [requests, traffic] = [new Float64Array(words.length), new Float64Array(words.length)];
   for (let row = 0; row < length; row++) {
@@ -43,7 +42,7 @@ export function hostsOf({ length, texts: { host } }: Batch): Uint32Array | undef
   if (!host) return undefined;
   const { ids, names } = distinct(host, length);
   const hashOf = (name: string): number => hashAt(columnOf(Buffer.from(name.toLowerCase())), 0) || 1;
-  const hashes = Uint32Array.from(textsOf(names), (name) => (name === UNKNOWN_LABEL ? 0 : hashOf(name)));
+  const hashes = Uint32Array.from(perLabel(names, (name) => (name === UNKNOWN_LABEL ? 0 : hashOf(name))));
   for (let row = 0; row < length; row++) ids[row] = hashes[ids[row]];
   return ids;
 }

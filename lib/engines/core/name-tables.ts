@@ -1,5 +1,5 @@
 // The reduce step of a trace that is held in memory: each record learns the first row that had its name.
-import { sharedLike } from "../../base/arrays.js";
+import { sharedCopy } from "../../base/arrays.js";
 import { Dictionary } from "../../trace/dictionary.js";
 import { wordsOf } from "../../trace/name-key.js";
 import type { StoredNames } from "../../trace/name-list.js";
@@ -71,11 +71,7 @@ class NameTable {
   }
 
   private noteFirst(id: number, row: number): void {
-    if (id === this.firstRows.length) {
-      const larger = sharedLike(this.firstRows, Math.max(64, 2 * id));
-      larger.set(this.firstRows);
-      this.firstRows = larger;
-    }
+    if (id === this.firstRows.length) this.firstRows = sharedCopy(this.firstRows, Math.max(64, 2 * id));
     this.firstRows[id] = row;
   }
 }

@@ -82,9 +82,8 @@ export class Namer {
     await this.settle(this.underWay);
     const parts: NamesInParts["parts"] = [];
     const places = sharedLike(new Uint32Array(0), this.firstRows.count);
-    for (const { partition, names, firstRows } of (
-      await team.askEach(this.owners ?? 1, "listNames", () => name)
-    ).flat()) {
+    const listed = await team.askEach(this.owners ?? 1, "listNames", () => name);
+    for (const { partition, names, firstRows } of listed.flat()) {
       parts[partition] = names;
       for (let index = 0; index < names.count; index++)
         places[this.firstRows.idOf(firstRows[index])] = (index << PARTITION_BITS) | partition;

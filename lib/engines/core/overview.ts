@@ -3,6 +3,7 @@ import { joinRuns, runOf, type TimeRun } from "../../trace/log-order.js";
 import { commonest, type StatusCount } from "../../workload/achieved.js";
 import { isHit } from "../../workload/cache-status.js";
 import { addRangeFaults, countRangeFaults, type RangeFaults } from "../../workload/warnings.js";
+import { joinBy } from "./totals.js";
 
 /** A result lists 20 of a cache's words. Only a column that is no verdict has more than this, and its rarest are dropped. */
 const MOST_STATUSES = 1000;
@@ -24,7 +25,10 @@ export interface Overview {
 
 function firstTwo(hosts: Iterable<number>): number[] {
   const found: number[] = [];
-  for (const host of hosts) if (host !== 0 && host !== found[0] && found.push(host) === 2) break;
+  for (const host of hosts) {
+    if (host !== 0 && host !== found[0]) found.push(host);
+    if (found.length === 2) break;
+  }
   return found;
 }
 
@@ -45,13 +49,13 @@ export function overviewOf(
   };
 }
 
-function addStatuses(all: readonly StatusCount[]): StatusCount[] {
-  const sums = new Map<string, StatusCount>();
-  for (const { status, requests, bytes } of all) {
-    const before = sums.get(status) ?? { requests: 0, bytes: 0 };
-    sums.set(status, { status, requests: before.requests + requests, bytes: before.bytes + bytes });
-  }
-  return commonest([...sums.values()], MOST_STATUSES);
+function addStatuses(all: StatusCount[]): StatusCount[] {
+  const sums = joinBy(
+    all,
+    ({ status }) => status,
+    (a, b) => ({ status: a.status, requests: a.requests + b.requests, bytes: a.bytes + b.bytes }),
+  );
+  return commonest(sums, MOST_STATUSES);
 }
 
 export function joinOverviews(before: Overview | undefined, after: Overview): Overview {

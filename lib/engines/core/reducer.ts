@@ -32,7 +32,7 @@ export interface ReduceOrder {
   windows?: readonly number[];
 }
 
-export function tooManyGroups(most: number): InputError {
+function tooManyGroups(most: number): InputError {
   return new InputError(
     `The groups have more than ${formatCount(most)} windows, which is more than can be added up without the trace. ` +
       "Use a longer --window or more --memory, or choose some groups with --where.",

@@ -57,7 +57,7 @@ const addUp = <Numbers extends number[]>(a: Numbers, b: Numbers): Numbers =>
   a.map((value, i) => value + b[i]) as Numbers;
 
 /** Joins the items that have one key. */
-function joinBy<Item, Key>(items: Item[], keyOf: (item: Item) => Key, join: (a: Item, b: Item) => Item): Item[] {
+export function joinBy<Item, Key>(items: Item[], keyOf: (item: Item) => Key, join: (a: Item, b: Item) => Item): Item[] {
   const joined = new Map<Key, Item>();
   for (const item of items) {
     const before = joined.get(keyOf(item));

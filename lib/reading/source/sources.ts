@@ -83,11 +83,16 @@ function sourceOf({ path, stats, within }: Found, isAlone: boolean): Source {
   return { ...about, size: file.size, file, open };
 }
 
+export interface FoundSources {
+  sources: Source[];
+  warnings: string[];
+}
+
 /**
  * The streams behind paths, folders, glob patterns and `-`. A file that is named twice is read once:
  * read twice, every request in it would be a hit.
  */
-export async function findSources(inputs: readonly string[]): Promise<{ sources: Source[]; warnings: string[] }> {
+export async function findSources(inputs: readonly string[]): Promise<FoundSources> {
   if (inputs.length === 0) throw new InputError("Name at least one file to read, or - for standard input.");
   const sources = new Map<string, Source>();
   const warnings: string[] = [];

@@ -55,6 +55,18 @@ export function isGetIn({ method, names }: Trace): (row: number) => boolean {
   return method && isGet.includes(false) ? (row) => isGet[method[row]] : () => true;
 }
 
+/** How many of the requests are GETs, and their bytes. */
+export function getsIn(trace: Trace): { requests: number; bytes: number } {
+  const isGet = isGetIn(trace);
+  const gets = { requests: 0, bytes: 0 };
+  for (let row = 0; row < trace.length; row++) {
+    if (!isGet(row)) continue;
+    gets.requests++;
+    gets.bytes += trace.bytes?.[row] ?? 0;
+  }
+  return gets;
+}
+
 /** What a real cache did with some GET requests. Its savings are the bytes that clients got, less `originBytes`. */
 export interface ServerCounts extends Counts {
   /** What the origin was asked, revalidations and renewals in the background included, and the body bytes that it sent. */
