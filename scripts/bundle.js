@@ -1,13 +1,11 @@
 // The steps of the build that follow tsc: the WebAssembly, and the programs that are shipped as a few large files.
-import { chmodSync, copyFileSync, readFileSync } from "node:fs";
-import asc from "assemblyscript/asc";
+import { chmodSync, copyFileSync, mkdirSync, writeFileSync } from "node:fs";
 import { buildSync } from "esbuild";
+import { compileWasm } from "./compile-wasm.js";
 
-const SCANNERS = "dist/wasm/scanners.wasm";
-/** The scanners allocate nothing, and lay their memory out themselves. */
-const WASM_OPTIONS = ["-O3", "--enable", "simd", "--runtime", "stub", "--noAssert", "--initialMemory", "1"];
-const { error, stderr } = await asc.main(["lib/wasm/index.ts", "--outFile", SCANNERS, ...WASM_OPTIONS]);
-if (error) throw new Error(stderr.toString());
+const wasm = await compileWasm();
+mkdirSync("dist/wasm", { recursive: true });
+writeFileSync("dist/wasm/compiled.cjs", `module.exports = ${wasm};\n`);
 
 const forNode = { bundle: true, format: "esm", platform: "node", logLevel: "error" };
 
@@ -16,8 +14,10 @@ buildSync({
   ...forNode,
   entryPoints: ["dist/engines/spark/task.js"],
   outfile: "dist/engines/spark/task.mjs",
-  banner: { js: 'import { createRequire } from "node:module"; const require = createRequire(import.meta.url);' },
-  define: { BUNDLED_SCANNERS: JSON.stringify(readFileSync(SCANNERS, "base64")) },
+  banner: {
+    js: `import { createRequire as requireFrom } from "node:module"; const require = requireFrom(import.meta.url);
+const BUNDLED_WASM = ${wasm};`,
+  },
   external: ["@duckdb/node-api"],
 });
 copyFileSync("lib/engines/spark/driver.py", "dist/engines/spark/driver.py");

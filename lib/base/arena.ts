@@ -1,6 +1,6 @@
 import type { Column } from "./arrays.js";
 
-interface ColumnType<T> {
+export interface ColumnType<T> {
   new (length: number): T;
   new (buffer: ArrayBufferLike, offset: number, length: number): T;
   BYTES_PER_ELEMENT: number;

@@ -1,6 +1,6 @@
 import { workerData } from "node:worker_threads";
 import { Setup, policyOf, type PolicyChoice } from "../simulate/setup.js";
-import { runStore, type Run } from "../simulate/simulate.js";
+import { runCache, runCeiling, type Run } from "../simulate/simulate.js";
 import type { Trace } from "../trace/trace.js";
 import { ANSWERS, NEXT_JOB, type SweepOrder } from "./sweep-threads.js";
 
@@ -10,7 +10,7 @@ Object.assign(setup.demand, prepared);
 
 function attempt({ policy, size }: SweepOrder["jobs"][number]): Run | undefined {
   try {
-    return runStore(size ? setup.cache(policyOf(policy as PolicyChoice), size) : setup.ceiling(), setup, layout);
+    return size ? runCache(setup, policyOf(policy as PolicyChoice), size, layout) : runCeiling(setup, layout);
   } catch {
     return undefined;
   }

@@ -1,6 +1,6 @@
 import { median } from "simple-statistics";
 import type { Setup } from "../simulate/setup.js";
-import { runStore, type Run } from "../simulate/simulate.js";
+import { runCeiling, type Run } from "../simulate/simulate.js";
 import { parseDuration } from "../trace/time.js";
 import type { Trace } from "../trace/trace.js";
 import { namedWindows, type NamedWindows } from "../trace/windows.js";
@@ -47,7 +47,7 @@ function busyPeriods(
   { setup, metric }: Question,
   layout: NamedWindows,
 ): { at: number; window: NonNullable<Run["windows"]>[0] }[] {
-  const windows = runStore(setup.ceiling(), setup, layout).windows ?? [];
+  const windows = runCeiling(setup, layout).windows ?? [];
   const least = Math.max(LEAST_REQUESTS, LEAST_SHARE_OF_MEDIAN * median(windows.map(({ requests }) => requests)));
   return windows.flatMap((window, at) =>
     window.requests >= least && (metric === "requests" || window.bytes) ? [{ at, window }] : [],

@@ -7,7 +7,7 @@ import { Demand } from "../simulate/demand.js";
 import type { Counts } from "../simulate/replay.js";
 import { CACHE_OPTIONS, Setup, policyOf, type CacheOptions, type PolicyChoice } from "../simulate/setup.js";
 import { isLikeServer, type Like } from "../simulate/servers/options.js";
-import { runStore } from "../simulate/simulate.js";
+import { runCeiling } from "../simulate/simulate.js";
 import { LAW_NAMES, type LawName } from "../stats/fitting/families.js";
 import * as laws from "../stats/laws/laws.js";
 import { lawFitsOf } from "../stats/fitting/names.js";
@@ -160,7 +160,7 @@ function sizeIdeal(trace: Trace, options: SizingOptions): SizingResult {
   const { unit } = setup.demand;
   if (options.period !== undefined) namedWindows(trace, options.period, tz);
   const day = typicalDay(trace, tz);
-  const ceiling = runStore(setup.ceiling(), setup);
+  const ceiling = runCeiling(setup);
   const search = new SizeSearch(setup, policy, unit, ceiling);
 
   const task = startTask("Sizing");

@@ -4,7 +4,7 @@ import type { Capacity, CapacityUnit } from "../base/units.js";
 import type { Demand } from "../simulate/demand.js";
 import type { Counts } from "../simulate/replay.js";
 import { policyOf, type NamedPolicy, type Setup } from "../simulate/setup.js";
-import { runStore, type Run } from "../simulate/simulate.js";
+import { runCache, type Run } from "../simulate/simulate.js";
 import { stackDistances } from "../simulate/stack-distance.js";
 import type { NamedWindows } from "../trace/windows.js";
 
@@ -98,7 +98,7 @@ export class SizeSearch {
 
   run(capacity: number, layout?: NamedWindows): Capacity & Run {
     const size = { capacity, unit: this.unit };
-    return { ...size, ...runStore(this.setup.cache(this.policy, size), this.setup, layout) };
+    return { ...size, ...runCache(this.setup, this.policy, size, layout) };
   }
 
   /**

@@ -1,11 +1,10 @@
 import { gather, sharedLike } from "../base/arrays.js";
 import { oneOf } from "../base/checks.js";
 import { InputError } from "../base/errors.js";
-import { isTimeToFetch, prefetch } from "../base/prefetch.js";
 import { parseCapacity, type Capacity, type CapacityUnit } from "../base/units.js";
 import type { Trace } from "../trace/trace.js";
 import { objectKeys } from "../workload/identity.js";
-import { historyOf, type History } from "./sliding-lru.js";
+import { largestClaims, previousRows, sizesByRow, type History } from "./history.js";
 
 /** How objects are told apart, and how much room each takes. */
 export interface DemandOptions {
@@ -18,6 +17,12 @@ export interface DemandOptions {
   sizes?: "object" | "request";
 }
 
+/** A size for each request: by object if it has `keys`, and else by row. */
+export interface SizeTable {
+  sizes: Float64Array;
+  keys?: Uint32Array;
+}
+
 /** A trace as caches see it. */
 export class Demand {
   readonly requests: Uint32Array;
@@ -26,6 +31,8 @@ export class Demand {
   readonly histories: Partial<Record<CapacityUnit, History>> = {};
   readonly sizesIn: Partial<Record<CapacityUnit, Float64Array>> = {};
   private transfers?: Float64Array;
+  /** Whether every request's bytes are known to be the size of its object. */
+  private areSteady = false;
 
   /** `keys` stands in for the trace's own objects. */
   constructor(
@@ -50,7 +57,10 @@ export class Demand {
 
   /** Each object's largest transfer or, from a range reply, its total size; or 1. It is 0 for one that has no request. */
   sizes(unit: CapacityUnit): Float64Array {
-    return (this.sizesIn[unit] ??= this.largest(unit === "bytes" ? this.claims(unit) : undefined));
+    if (this.sizesIn[unit]) return this.sizesIn[unit];
+    const { sizes, areSteady } = largestClaims(this.requests, this.objects, unit === "bytes" ? this.claims() : undefined);
+    if (unit === "bytes") this.areSteady = areSteady && !this.trace.rangeStart;
+    return (this.sizesIn[unit] = sizes);
   }
 
   /** Each object's largest transfer. It is less than its room where only ranges of it were asked for. */
@@ -64,20 +74,24 @@ export class Demand {
     return (row) => sizes[keys ? keys[row] : row];
   }
 
-  /** The same as a table: by object if it has `keys`, else by row. A history has it by row, which is read sooner. */
-  wholeFetches(): { sizes: Float64Array; keys?: Uint32Array } {
-    const byRow = this.transfers || this.trace.rangeStart ? undefined : this.histories.bytes?.sizes;
-    return byRow ? { sizes: byRow } : { sizes: this.largestTransfers(), keys: this.requests };
+  /** The same as a table. */
+  wholeFetches(): SizeTable {
+    const transfers = this.largestTransfers();
+    return transfers === this.sizesIn.bytes ? this.sizeTable("bytes") : { sizes: transfers, keys: this.requests };
+  }
+
+  /** The size of each request's object: by row where that is at hand, since it is then read sooner. */
+  sizeTable(unit: CapacityUnit): SizeTable {
+    const sizes = this.sizes(unit);
+    const byRow = unit === "bytes" && this.areSteady ? this.trace.bytes : this.histories[unit]?.sizes;
+    return byRow ? { sizes: byRow } : { sizes, keys: this.requests };
   }
 
   history(unit: CapacityUnit): History {
     if (this.histories[unit]) return this.histories[unit];
-    // A subset's objects may be larger than its own requests show.
-    const known = this.sizesIn[unit];
-    const claims = known ? gather(known, this.requests, sharedLike(known, this.requests.length)) : this.claims(unit);
-    const { history, objectSizes } = historyOf(this.requests, this.objects, claims);
-    this.sizesIn[unit] = objectSizes;
-    return (this.histories[unit] = history);
+    const { sizes, keys } = this.sizeTable(unit);
+    const previous = previousRows(this.requests, this.objects);
+    return (this.histories[unit] = { previous, sizes: keys ? sizesByRow(keys, sizes) : sizes });
   }
 
   /** The room that all objects together take. */
@@ -136,9 +150,8 @@ export class Demand {
   }
 
   /** The room that each request asks for. */
-  private claims(unit: CapacityUnit): Float64Array {
+  private claims(): Float64Array {
     const { length, rangeStart, totalSize } = this.trace;
-    if (unit === "objects") return sharedLike(new Float64Array(0), length).fill(1);
     const bytes = this.needBytes();
     if (!rangeStart) return bytes;
     const claims = sharedLike(bytes, length);
@@ -147,14 +160,7 @@ export class Demand {
     return claims;
   }
 
-  private largest(claims?: Float64Array): Float64Array {
-    const { requests } = this;
-    const sizes = sharedLike(new Float64Array(0), this.objects);
-    for (let row = 0; row < requests.length; row++) {
-      if (isTimeToFetch(row)) prefetch(sizes, 1, requests, row);
-      const size = claims ? claims[row] : 1;
-      if (size > sizes[requests[row]]) sizes[requests[row]] = size;
-    }
-    return sizes;
+  private largest(claims: Float64Array): Float64Array {
+    return largestClaims(this.requests, this.objects, claims).sizes;
   }
 }

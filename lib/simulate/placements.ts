@@ -8,7 +8,7 @@ import { spreadOf, type Spread } from "../workload/spread.js";
 import { MissLog } from "./misses.js";
 import { addCounts, hitsOf, replay, withSavings, type Counts } from "./replay.js";
 import { CACHE_OPTIONS, Setup, policyOf, type CacheOptions, type PolicyChoice, type Sizes } from "./setup.js";
-import { runStore } from "./simulate.js";
+import { runCache, runCeiling, runStore } from "./simulate.js";
 
 /** What `simulatePlacements` takes. */
 export interface PlacementOptions extends CacheOptions {
@@ -100,8 +100,8 @@ export function simulatePlacements(trace: Trace, options: PlacementOptions): Pla
     input: trace.input,
     warnings: setup.warnings(),
     policy: policy.name,
-    ceiling: runStore(setup.ceiling(), setup),
-    shared: sharedSizes.map((size) => ({ ...size, ...runStore(setup.cache(policy, size), setup) })),
+    ceiling: runCeiling(setup),
+    shared: sharedSizes.map((size) => ({ ...size, ...runCache(setup, policy, size) })),
     clients: tiers.map(({ clients }) => clients),
     both: tiers.flatMap(({ both }) => both),
   };

@@ -46,6 +46,9 @@ export function addCounts(parts: readonly Counts[]): Counts {
   return withSavings(addHits(parts), savedBytes);
 }
 
+/** Puts some rows to a cache, after all those before them, and counts. */
+export type Replayer = (from: number, to: number) => Counts;
+
 /** The request loop: puts the rows `from` up to `to` to a store, and counts. Without a demand, it counts no bytes. */
 export function replay(
   store: Store,

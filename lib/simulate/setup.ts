@@ -12,7 +12,8 @@ import { obeying, refusalsOf, type Refusals } from "./cache-control.js";
 import { ChunkCache } from "./chunk-cache.js";
 import { Demand, type DemandOptions } from "./demand.js";
 import { POLICIES, type PolicyName } from "./policies/index.js";
-import { SeenBefore, SlidingLru } from "./sliding-lru.js";
+import { plainLru, plainSieve, type PlainCache } from "./plain-caches.js";
+import { SlidingLru } from "./sliding-lru.js";
 import type { PolicyFactory } from "./policy.js";
 
 /** One size or several: bytes as a number or as `1GB`, `500objects`, or `10%` of all objects together. */
@@ -125,6 +126,18 @@ export class Setup {
     return this.withRules(new ChunkCache(demand, size.capacity), demand, kind);
   }
 
+  /** Whether caches hold whole objects, under no rule but their policy. */
+  get isPlain(): boolean {
+    return !this.chunks && !this.refusals && !this.admission && this.ttl === undefined;
+  }
+
+  /** The same cache as `cache` gives, if kernels can run it. */
+  plainCache({ make }: NamedPolicy, size: Capacity): PlainCache | undefined {
+    if (!this.isPlain || this.demand.isByRequest) return undefined;
+    if (this.slides(make)) return plainLru(this.demand, size);
+    return make === POLICIES.sieve ? plainSieve(this.demand, size) : undefined;
+  }
+
   /** Whether a policy's caches can be run as SlidingLru, whose rows are 31-bit numbers. */
   slides(make: PolicyFactory, demand = this.demand): boolean {
     return (
@@ -140,8 +153,6 @@ export class Setup {
   /** The infinite cache under the same rules. */
   ceiling(): Store {
     if (this.admission) return this.cache(policyOf("fifo"), { capacity: Infinity, unit: "objects" });
-    const [history] = Object.values(this.demand.histories);
-    if (history && !this.refusals) return this.withRules(new SeenBefore(history), this.demand, "shared");
     return this.withRules(
       this.chunks ? new ChunkCache(this.demand, Infinity) : boundless(this.demand),
       this.demand,

@@ -7,13 +7,15 @@ import type { Trace } from "../trace/trace.js";
 import { namedWindows, type NamedWindows } from "../trace/windows.js";
 import { upperBounds, type Bound } from "./bound.js";
 import type { Store } from "./cache.js";
-import { addCounts, replay, type Counts } from "./replay.js";
+import { plainBoundless, withPlainCache, type PlainCache } from "./plain-caches.js";
+import { addCounts, replay, type Counts, type Replayer } from "./replay.js";
 import {
   CACHE_OPTIONS,
   DEFAULT_SIZES,
   Setup,
   policyOf,
   type CacheOptions,
+  type NamedPolicy,
   type PolicyChoice,
   type Sizes,
 } from "./setup.js";
@@ -62,16 +64,39 @@ export interface SimulationResult extends Result {
   bounds?: Bound[];
 }
 
-/** Warms a store, then counts window by window. */
-export function runStore(store: Store, { demand, first }: Pick<Setup, "demand" | "first">, layout?: NamedWindows): Run {
-  const { length } = demand.trace;
-  replay(store, undefined, 0, first);
-  if (!layout) return replay(store, demand, first, length);
+/** Counts the rows from `first` on, window by window. */
+function countFrom(first: number, length: number, replayer: Replayer, layout?: NamedWindows): Run {
+  if (!layout) return replayer(first, length);
   const { starts, rows } = layout;
   const windows = starts.flatMap((start, i) =>
-    rows[i + 1] > first ? [{ start, ...replay(store, demand, Math.max(first, rows[i]), rows[i + 1]) }] : [],
+    rows[i + 1] > first ? [{ start, ...replayer(Math.max(first, rows[i]), rows[i + 1]) }] : [],
   );
   return { ...addCounts(windows), windows };
+}
+
+/** Warms a store, then counts. */
+export function runStore(store: Store, { demand, first }: Pick<Setup, "demand" | "first">, layout?: NamedWindows): Run {
+  replay(store, undefined, 0, first);
+  return countFrom(first, demand.trace.length, (from, to) => replay(store, demand, from, to), layout);
+}
+
+function runPlain(cache: PlainCache | undefined, { demand, first }: Setup, layout?: NamedWindows): Run | undefined {
+  if (!cache) return undefined;
+  return withPlainCache(cache, demand, (replayer) => {
+    replayer(0, first);
+    return countFrom(first, demand.trace.length, replayer, layout);
+  });
+}
+
+/** The same for a new cache that sees the whole demand, by the fastest way that there is. */
+export function runCache(setup: Setup, policy: NamedPolicy, size: Capacity, layout?: NamedWindows): Run {
+  return runPlain(setup.plainCache(policy, size), setup, layout) ?? runStore(setup.cache(policy, size), setup, layout);
+}
+
+/** The same for the infinite cache. */
+export function runCeiling(setup: Setup, layout?: NamedWindows): Run {
+  const plain = setup.isPlain ? plainBoundless(setup.demand) : undefined;
+  return runPlain(plain, setup, layout) ?? runStore(setup.ceiling(), setup, layout);
 }
 
 /**
@@ -100,10 +125,10 @@ function simulateIdeal(trace: Trace, options: SimulateOptions): SimulationResult
   const task = startTask("Simulating");
   const jobs = policies.flatMap((policy) => sizes.map((size) => ({ policy, size })));
   const run = (job: number): Run => {
-    if (job === jobs.length) return runStore(setup.ceiling(), setup, layout);
+    if (job === jobs.length) return runCeiling(setup, layout);
     const { policy, size } = jobs[job];
     task.update(job / jobs.length, `${policy.name} at ${formatCapacity(size)}`);
-    return runStore(setup.cache(policy, size), setup, layout);
+    return runCache(setup, policy, size, layout);
   };
   // A policy of the user's own cannot be sent to a thread.
   const areOurs = [options.policy].flat().every((choice) => typeof choice !== "function");

@@ -1,40 +1,5 @@
-import { gather, sharedLike } from "../base/arrays.js";
-import { isTimeToFetch, prefetch } from "../base/prefetch.js";
 import type { Store } from "./cache.js";
-
-/** For each request, its object's size, and the row of that object's previous request. */
-export interface History {
-  /** -1 for an object's first request. */
-  previous: Int32Array;
-  sizes: Float64Array;
-}
-
-/** `claims` has the room that each request asks for. An object takes its largest claim, and one pass finds that too. */
-export function historyOf(
-  requests: Uint32Array,
-  objects: number,
-  claims: Float64Array,
-): { history: History; objectSizes: Float64Array } {
-  const { length } = requests;
-  const previous = sharedLike(new Int32Array(0), length);
-  // Size and latest row + 1 lie together, so that a request waits for memory once.
-  const state = new Float64Array(2 * objects);
-  let areSteady = true;
-  for (let row = 0; row < length; row++) {
-    if (isTimeToFetch(row)) prefetch(state, 2, requests, row);
-    const at = 2 * requests[row];
-    if (claims[row] !== state[at]) {
-      areSteady &&= state[at + 1] === 0;
-      if (claims[row] > state[at]) state[at] = claims[row];
-    }
-    previous[row] = state[at + 1] - 1;
-    state[at + 1] = row + 1;
-  }
-  const objectSizes = sharedLike(claims, objects);
-  for (let id = 0; id < objects; id++) objectSizes[id] = state[2 * id];
-  const sizes = areSteady ? claims : gather(objectSizes, requests, sharedLike(claims, length));
-  return { history: { previous, sizes }, objectSizes };
-}
+import type { History } from "./history.js";
 
 /**
  * The same counts as the policy `lru`, for a cache that is put every request in turn. It holds just the
@@ -77,16 +42,5 @@ export class SlidingLru implements Store {
     }
     room[1] = free;
     return false;
-  }
-}
-
-/** The infinite cache, for a trace whose history is at hand. */
-export class SeenBefore implements Store {
-  readonly partBytes = 0;
-
-  constructor(private readonly history: History) {}
-
-  request(row: number): boolean {
-    return this.history.previous[row] >= 0;
   }
 }

@@ -60,8 +60,8 @@ export class BatchWriter {
   }
 
   finish(): Batch {
-    const batch: Batch = { length: this.length, numbers: {}, texts: { object: this.object.finish() } };
-    for (const { name, writer } of this.labels) batch.texts[name] = writer.finish();
+    const batch: Batch = { length: this.length, numbers: {}, texts: { object: this.object.finishTrimmed() } };
+    for (const { name, writer } of this.labels) batch.texts[name] = writer.finishTrimmed();
     for (const name of NUMBER_COLUMNS)
       if (this.numbers[name]) batch.numbers[name] = this.numbers[name].subarray(0, this.length);
     return batch;

@@ -12,7 +12,6 @@ const FIRST_SLOTS = 64;
 /** The table doubles when more of its slots than this are taken. */
 const MOST_LOAD = 0.7;
 const KEY_WORDS = 3;
-const WORDS_PER_CACHE_LINE = 16;
 /** A table of fewer words than this stays in the processor's cache. */
 const SMALL_TABLE = 1 << 17;
 
@@ -96,15 +95,6 @@ export class Dictionary implements Names {
       if (id >= 0 && this.get(id) === name) return id;
     }
     return undefined;
-  }
-
-  /** Brings the whole table into the processor's cache. Memory is read far faster in order than here and there. */
-  warm(): void {
-    const { slots } = this;
-    let sum = 0;
-    for (let at = 0; at < slots.length; at += WORDS_PER_CACHE_LINE) sum ^= slots[at];
-    keep(sum);
-    this.list.warm();
   }
 
   /** Forgets the names, and keeps their memory for the next. */

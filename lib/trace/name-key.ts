@@ -1,5 +1,5 @@
 // A name as a key of two words, so that names are compared a word at a time and most ids need no second look.
-// The second word says which of three kinds a key is. `wasm/keys.ts` makes the same keys and hashes.
+// The second word says which of three kinds a key is. `wasm/scanners/keys.ts` makes the same keys and hashes.
 //
 //   short   A name of up to 7 bytes is its own key, with its length in the top byte.
 //   long    The first word says where the name's words are, and the second has its length under the sign bit.

@@ -1,6 +1,5 @@
 import { sharedCopy, sharedLike } from "../base/arrays.js";
 import { InputError } from "../base/errors.js";
-import { keep } from "../base/prefetch.js";
 import { bytesOfKey, isLong, wordsOf } from "./name-key.js";
 
 /** A long name's place is its page's number, then this many bits of its word in the page. */
@@ -8,7 +7,6 @@ const PAGE_BITS = 24;
 const IN_PAGE = (1 << PAGE_BITS) - 1;
 const MOST_PAGES = 2 ** (32 - PAGE_BITS);
 const FIRST_PAGE_WORDS = 1 << 10;
-const WORDS_PER_CACHE_LINE = 16;
 const NO_WORDS: Int32Array = new Int32Array(0);
 
 /** Names by their ids, in memory that threads share, so that sending them to one copies nothing. */
@@ -41,6 +39,8 @@ export class NameList implements StoredNames {
   private page = -1;
   private pageUsed = 0;
   private wordsUsed = 0;
+  /** How far each earlier page is filled. */
+  private readonly pageLengths: number[] = [];
 
   /** The memory that the names take. The unwritten end of a page takes none. */
   get bytes(): number {
@@ -71,20 +71,16 @@ export class NameList implements StoredNames {
     return this.pages[place >>> PAGE_BITS][place & IN_PAGE];
   }
 
-  /** Brings the long names into the processor's cache. */
-  warm(): void {
-    let sum = 0;
-    for (let index = 0; index <= this.page; index++) {
-      const page = this.pages[index];
-      const used = index === this.page ? this.pageUsed : page.length;
-      for (let at = 0; at < used; at += WORDS_PER_CACHE_LINE) sum ^= page[at];
-    }
-    keep(sum);
+  /** The words of the long names, in the order in which they were added. */
+  longNames(): Int32Array[] {
+    return [...this.pageLengths, this.pageUsed]
+      .slice(0, this.page + 1)
+      .map((used, page) => this.pages[page].subarray(0, used));
   }
 
   /** Forgets the names, and keeps their memory for the next. */
   clear(): void {
-    this.count = this.pageUsed = this.wordsUsed = 0;
+    this.count = this.pageUsed = this.wordsUsed = this.pageLengths.length = 0;
     this.page = -1;
   }
 
@@ -99,6 +95,7 @@ export class NameList implements StoredNames {
   }
 
   private turnPage(needed: number): void {
+    if (this.page >= 0) this.pageLengths[this.page] = this.pageUsed;
     if (++this.page === MOST_PAGES)
       throw new InputError("The names take more than 15 GB, which is more than a trace can hold.");
     this.pageUsed = 0;

@@ -5,6 +5,23 @@ export function isSorted(time: Float64Array): boolean {
   return true;
 }
 
+/** So many rows are sorted by insertion, which looks just once at a row that is in its place. */
+const FIRST_WIDTH = 32;
+
+function sortByInsertion(time: Float64Array, order: Uint32Array, from: number, to: number): void {
+  let latest = time[order[from]];
+  for (let next = from + 1; next < to; next++) {
+    const row = order[next];
+    if (time[row] >= latest) {
+      latest = time[row];
+      continue;
+    }
+    let at = next;
+    for (; at > from && time[order[at - 1]] > time[row]; at--) order[at] = order[at - 1];
+    order[at] = row;
+  }
+}
+
 /** Merges the sorted runs [from, middle) and [middle, to) in place, moving only the rows that overlap. */
 function merge(
   time: Float64Array,
@@ -35,7 +52,9 @@ export function orderByTime(time: Float64Array, start?: Uint32Array): Uint32Arra
   const order = start ?? new Uint32Array(time.length);
   for (let row = 0; !start && row < order.length; row++) order[row] = row;
   const spare = new Uint32Array(time.length);
-  for (let width = 1; width < order.length; width *= 2) {
+  for (let from = 0; from < order.length; from += FIRST_WIDTH)
+    sortByInsertion(time, order, from, Math.min(from + FIRST_WIDTH, order.length));
+  for (let width = FIRST_WIDTH; width < order.length; width *= 2) {
     for (let from = 0; from + width < order.length; from += 2 * width) {
       merge(time, order, spare, from, from + width, Math.min(from + 2 * width, order.length));
     }

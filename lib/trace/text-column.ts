@@ -142,6 +142,11 @@ export class TextWriter {
     return { keys: this.keys, words: this.words };
   }
 
+  /** The same without the room that is left for long names, which need not be copied. */
+  finishTrimmed(): TextColumn {
+    return { keys: this.keys, words: this.words.subarray(0, this.wordAt) };
+  }
+
   private writeDigits(value: number, from: number, to: number): void {
     for (let at = to - 1, rest = value | 0; at >= from; at--) {
       const tens = (rest / 10) | 0;

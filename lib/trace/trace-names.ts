@@ -1,5 +1,6 @@
-import { sharedLike } from "../base/arrays.js";
+import { copyInto, sharedLike } from "../base/arrays.js";
 import { decodeText } from "../base/text.js";
+import { STRETCH, inStretches, withWorkbench } from "../base/workbench.js";
 import { Dictionary, columnOf } from "./dictionary.js";
 import { bytesOf, readKey, type StoredNames } from "./name-list.js";
 import { hashAt } from "./text-column.js";
@@ -88,19 +89,15 @@ export function asOnePart({ list }: Dictionary): NamesInParts {
 /** Gives new ids in order of first appearance in `column`, which has every one and is rewritten. */
 export function renumbered(names: NamesInParts, column: Uint32Array): NamesInParts {
   const places = sharedLike(NO_IDS, names.places.length);
-  // After sorting a log, most ids stay. Two bits for each say so, and fit the processor's cache where the ids do not.
-  const [IS_SEEN, HAS_MOVED] = [1, 2];
-  const marks = new Int32Array((places.length >>> 4) + 1);
-  const newIds = new Uint32Array(places.length);
-  for (let row = 0, seen = 0; row < column.length; row++) {
-    const old = column[row];
-    const shift = 2 * (old & 15);
-    if (((marks[old >>> 4] >>> shift) & IS_SEEN) === 0) {
-      marks[old >>> 4] |= (old === seen ? IS_SEEN : IS_SEEN | HAS_MOVED) << shift;
-      places[seen] = names.places[old];
-      newIds[old] = seen++;
-    }
-    if (((marks[old >>> 4] >>> shift) & HAS_MOVED) !== 0) column[row] = newIds[old];
-  }
+  withWorkbench(places.byteLength, (bench) => {
+    const [newIds, ids] = [bench.take(Uint32Array, places.length).fill(0), bench.take(Uint32Array, STRETCH)];
+    let seen = 0;
+    inStretches(0, column.length, (from, to) => {
+      copyInto(ids, 0, column.subarray(from, to));
+      seen = bench.kernels.renumber(ids.byteOffset, to - from, newIds.byteOffset, seen);
+      copyInto(column, from, ids.subarray(0, to - from));
+    });
+    for (let old = 0; old < places.length; old++) places[newIds[old] - 1] = names.places[old];
+  });
   return { ...names, places };
 }

@@ -1,14 +1,11 @@
-import { withRoom } from "../../base/arrays.js";
+import { copyInto, withRoom } from "../../base/arrays.js";
+import { withWorkbench } from "../../base/workbench.js";
+import { BUNDLES, answersIn, partsOf, type Round } from "./round.js";
 
 function bitsSetIn(word: number): number {
   const pairs = word - ((word >>> 1) & 0x55555555);
   const fours = (pairs & 0x33333333) + ((pairs >>> 2) & 0x33333333);
   return Math.imul((fours + (fours >>> 4)) & 0x0f0f0f0f, 0x01010101) >>> 24;
-}
-
-function idIn(table: Int32Array, firstRow: number): number {
-  const at = 2 * (firstRow >>> 5);
-  return table[at + 1] + bitsSetIn(table[at] & ~(-1 << firstRow));
 }
 
 /**
@@ -20,21 +17,34 @@ export class FirstRows {
   /** For every 32 rows, a bit for each that is a first one, and then the number of first rows before them. */
   private table: Int32Array = new Int32Array(0);
 
-  /** Turns the first rows in `column` into ids, from row `from` up to `to`. All earlier rows have had their turn. */
-  number(column: Uint32Array, from: number, to: number): void {
-    const table = (this.table = withRoom(this.table, 2 * (to >>> 5) + 2));
-    let { count } = this;
-    for (let row = from; row < to; row++) {
-      if ((row & 31) === 0) table[2 * (row >>> 5) + 1] = count;
-      const isFirst = Number(column[row] === row);
-      table[2 * (row >>> 5)] |= isFirst << row;
-      count += isFirst;
-    }
-    this.count = count;
-    for (let row = from; row < to; row++) column[row] = idIn(table, column[row]);
+  /** Writes the ids of a reduced round to `column`. All earlier rounds have had their turn. */
+  number(round: Round, column: Uint32Array): void {
+    const parts = partsOf(round);
+    const mostRows = parts.reduce((most, { rows }) => Math.max(most, rows), 0);
+    const words = 2 * ((round.firstRow + round.rows) >>> 5) + 2;
+    this.table = withRoom(this.table, words);
+    withWorkbench(4 * words + 12 * mostRows, (bench) => {
+      const { placeAnswers, numberRows } = bench.kernels;
+      const table = bench.put(this.table.subarray(0, words));
+      const [ids, answers] = [bench.take(Uint32Array, mostRows), bench.take(Int32Array, 2 * mostRows)];
+      for (const part of parts) {
+        const { firstRow, rows } = part;
+        for (let bundle = 0, at = 0; bundle < BUNDLES; bundle++) {
+          const own = answersIn(part, bundle);
+          copyInto(answers, at, own);
+          at += own.length;
+        }
+        placeAnswers(answers.byteOffset, rows, ids.byteOffset);
+        this.count = numberRows(table.byteOffset, ids.byteOffset, firstRow, rows, this.count);
+        copyInto(column, firstRow, ids.subarray(0, rows));
+      }
+      const firstChanged = 2 * (round.firstRow >>> 5);
+      copyInto(this.table, firstChanged, table.subarray(firstChanged));
+    });
   }
 
   idOf(firstRow: number): number {
-    return idIn(this.table, firstRow);
+    const at = 2 * (firstRow >>> 5);
+    return this.table[at + 1] + bitsSetIn(this.table[at] & ~(-1 << firstRow));
   }
 }

@@ -1,37 +1,16 @@
 // The reduce step of a trace that is held in memory: each record learns the first row that had its name.
-import { sharedCopy } from "../../base/arrays.js";
-import { Dictionary } from "../../trace/dictionary.js";
-import { wordsOf } from "../../trace/name-key.js";
+import { withWorkbench, type Workbench } from "../../base/workbench.js";
 import type { StoredNames } from "../../trace/name-list.js";
-import { PARTITIONS } from "./segment.js";
-
-/** Reading a whole table in order pays if there is a record for every so many of its bytes. */
-const BYTES_WARMED_PER_RECORD = 400;
+import { NameTable } from "./name-table.js";
+import { BUNDLES, BUNDLE_SIZE, partsOf, recordsIn, writeAnswers, type Round, type RoundPart } from "./round.js";
 
 /**
- * Some segments, in the order of their blocks. After its name, each record has its row in its block. The answer takes
- * the place of its hash, since threads that wrote to one column of rows would keep taking its memory from each other.
+ * A slice tells the kernel of one segment, in four words: the addresses at which the current partition's records begin
+ * and end, the segment's first row, and the address of its next answer. Answers overwrite the records that have been read.
  */
-export interface Round {
-  /** Each segment's `starts`, and then its words. */
-  words: Int32Array;
-  /** For each segment, where it begins in `words`, and how many of the round's rows come before it. */
-  segments: Int32Array;
-  firstRow: number;
-  rows: number;
-}
+const [SLICE_WORDS, TO, ANSWERS] = [4, 1, 3];
 
-/** The answers of a reduced round's segment that begins at `segment`, by row. */
-export function readAnswers(words: Int32Array, segment: number, firstRows: Uint32Array): void {
-  const end = segment + PARTITIONS + 1 + words[segment + PARTITIONS];
-  for (let at = segment + PARTITIONS + 1; at < end;) {
-    const rowAt = at + 2 + wordsOf(words[at + 1]);
-    firstRows[words[rowAt]] = words[at];
-    at = rowAt + 1;
-  }
-}
-
-/** One thread's share of the partitions: every `step`th from `first` on. */
+/** One thread's share of the bundles: every `step`th from `first` on. */
 export interface Share {
   first: number;
   step: number;
@@ -49,37 +28,30 @@ export interface PartitionNames {
   firstRows: Uint32Array;
 }
 
-class NameTable {
-  readonly names = new Dictionary();
-  firstRows: Uint32Array = new Uint32Array(0);
-
-  reduce({ words, segments, firstRow }: Round, partition: number): void {
-    const { names } = this;
-    const headWords = PARTITIONS + 1;
-    for (let index = 0; index < segments.length; index += 2) {
-      const segment = segments[index];
-      const end = segment + headWords + words[segment + partition + 1];
-      for (let at = segment + headWords + words[segment + partition]; at < end;) {
-        const known = names.count;
-        const id = names.internRecord(words, at);
-        const rowAt = at + 2 + wordsOf(words[at + 1]);
-        if (id === known) this.noteFirst(id, firstRow + segments[index + 1] + words[rowAt]);
-        words[at] = this.firstRows[id];
-        at = rowAt + 1;
-      }
-    }
-  }
-
-  private noteFirst(id: number, row: number): void {
-    if (id === this.firstRows.length) this.firstRows = sharedCopy(this.firstRows, Math.max(64, 2 * id));
-    this.firstRows[id] = row;
-  }
+/** A partition that has records in this round. */
+interface Job {
+  partition: number;
+  table: NameTable;
+  recordWords: number;
 }
 
-function isEmpty({ words, segments }: Round, partition: number): boolean {
-  for (let index = 0; index < segments.length; index += 2)
-    if (words[segments[index] + partition] < words[segments[index] + partition + 1]) return false;
-  return true;
+function reduceBundle(bench: Workbench, parts: RoundPart[], bundle: number, jobs: Job[], roomWords: number): void {
+  const records = parts.map((part) => bench.put(recordsIn(part, bundle)));
+  const slices = bench.take(Uint32Array, SLICE_WORDS * parts.length);
+  records.forEach(({ byteOffset }, index) =>
+    slices.set([byteOffset, byteOffset, parts[index].firstRow, byteOffset], SLICE_WORDS * index),
+  );
+  const room = bench.take(Int32Array, roomWords);
+  for (const { partition, table, recordWords } of jobs) {
+    parts.forEach(({ starts }, index) => {
+      slices[SLICE_WORDS * index + TO] += 4 * (starts[partition + 1] - starts[partition]);
+    });
+    table.open(bench, room, recordWords, () => bench.kernels.reduceSlices(slices.byteOffset, parts.length));
+  }
+  records.forEach((own, index) => {
+    const answerWords = (slices[SLICE_WORDS * index + ANSWERS] - own.byteOffset) / 4;
+    writeAnswers(parts[index], bundle, own.subarray(0, answerWords));
+  });
 }
 
 /** The tables of one column that one thread owns. */
@@ -87,24 +59,35 @@ export class NameTables {
   private readonly tables: (NameTable | undefined)[] = [];
 
   reduce(round: Round, { first, step }: Share): TableSizes {
-    const sizes = { names: 0, bytes: 0 };
-    for (let partition = first; partition < PARTITIONS; partition += step) {
-      if (!this.tables[partition] && isEmpty(round, partition)) continue;
-      const table = (this.tables[partition] ??= new NameTable());
-      if (table.names.bytes < (BYTES_WARMED_PER_RECORD * round.rows) / PARTITIONS) table.names.warm();
-      table.reduce(round, partition);
-      sizes.names += table.names.count;
-      sizes.bytes += table.names.bytes + table.firstRows.byteLength;
+    const parts = partsOf(round);
+    for (let bundle = first; bundle < BUNDLES; bundle += step) {
+      const jobs = this.jobsIn(parts, bundle);
+      if (jobs.length === 0) continue;
+      const roomWords = Math.ceil(Math.max(...jobs.map(({ table, recordWords }) => table.roomFor(recordWords))));
+      // Each segment's records are padded by up to a word.
+      const words = jobs.reduce((sum, job) => sum + job.recordWords, roomWords + (SLICE_WORDS + 1) * parts.length);
+      withWorkbench(4 * words, (bench) => reduceBundle(bench, parts, bundle, jobs, roomWords));
     }
-    return sizes;
+    const sum = (of: (table: NameTable) => number): number =>
+      this.tables.reduce((total, table) => total + (table ? of(table) : 0), 0);
+    return { names: sum(({ names }) => names.count), bytes: sum(({ bytes }) => bytes) };
   }
 
   /** The names without the tables. They lie in shared memory. */
   lists(): PartitionNames[] {
     return this.tables.flatMap((table, partition) => {
       if (!table) return [];
-      const { count, entries, pages } = table.names.list;
+      const { count, entries, pages } = table.names;
       return { partition, names: { count, entries, pages }, firstRows: table.firstRows };
     });
+  }
+
+  private jobsIn(parts: RoundPart[], bundle: number): Job[] {
+    const jobs: Job[] = [];
+    for (let partition = BUNDLE_SIZE * bundle; partition < BUNDLE_SIZE * (bundle + 1); partition++) {
+      const recordWords = parts.reduce((sum, { starts }) => sum + starts[partition + 1] - starts[partition], 0);
+      if (recordWords > 0) jobs.push({ partition, recordWords, table: (this.tables[partition] ??= new NameTable()) });
+    }
+    return jobs;
   }
 }

@@ -2,9 +2,13 @@
 import { copyInto, sharedLike } from "../../base/arrays.js";
 import type { NamesInParts } from "../../trace/trace-names.js";
 import { FirstRows } from "./first-rows.js";
-import { readAnswers, type Round, type TableSizes } from "./name-tables.js";
+import type { TableSizes } from "./name-tables.js";
+import { BUNDLES, type Round } from "./round.js";
 import { PARTITION_BITS, type Segment } from "./segment.js";
 import type { Team } from "./team.js";
+
+/** Every round copies all tables to a workbench, so it is made no smaller than this part of them. */
+const TABLES_PER_ROUND = 32;
 
 /** The segments of one round. Its memory is used again. */
 class Gathering {
@@ -70,7 +74,7 @@ export class Namer {
     if (this.gathering.rows === 0) this.gathering.firstRow = this.rows;
     this.gathering.add(segment, isLarge ? Math.ceil(roundBytes / 2) : 0);
     this.rows += segment.rows;
-    if (4 * this.gathering.used < roundBytes) return;
+    if (4 * this.gathering.used < Math.max(roundBytes, this.sizes.bytes / TABLES_PER_ROUND)) return;
     team.startAll();
     await this.turn();
   }
@@ -95,7 +99,7 @@ export class Namer {
   private async turn(): Promise<void> {
     const { name, team } = this.setup;
     const [full, earlier] = [this.gathering, this.underWay];
-    const [round, step] = [full.round(), (this.owners ??= team.size)];
+    const [round, step] = [full.round(), (this.owners ??= Math.min(team.size, BUNDLES))];
     full.reduced = team.askEach(step, "reduceNames", (first) => ({ name, round, share: { first, step } }));
     full.reduced.catch(() => undefined); // It is awaited at the next turn, unless the reading fails first.
     await this.settle(earlier);
@@ -105,15 +109,11 @@ export class Namer {
   private async settle(gathering: Gathering): Promise<void> {
     const shares = await gathering.reduced;
     if (!shares) return;
-    const { words, segments, firstRow, rows } = gathering.round();
+    const round = gathering.round();
+    const { firstRow, rows } = round;
     const sum = (key: keyof TableSizes): number => shares.reduce((total, share) => total + share[key], 0);
     if (rows > 0) this.sizes = { names: sum("names"), bytes: sum("bytes"), rows: firstRow + rows };
-    const column = this.setup.column();
-    for (let index = 0; index < segments.length; index += 2) {
-      const [from, to] = [firstRow + segments[index + 1], firstRow + (segments[index + 3] ?? rows)];
-      readAnswers(words, segments[index], column.subarray(from, to));
-      this.firstRows.number(column, from, to);
-    }
+    this.firstRows.number(round, this.setup.column());
     gathering.clear();
   }
 }

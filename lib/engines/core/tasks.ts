@@ -4,8 +4,9 @@ import type { Plan } from "../../reading/fields/layout.js";
 import { parseBlock } from "../../reading/parse-block.js";
 import { asBuffer } from "../../reading/source/chunks.js";
 import { mapBatch, type MapOrder, type Mapped } from "./map.js";
-import { NameTables, type PartitionNames, type Round, type Share, type TableSizes } from "./name-tables.js";
+import { NameTables, type PartitionNames, type Share, type TableSizes } from "./name-tables.js";
 import { Reducer, type ReduceOrder } from "./reducer.js";
+import type { Round } from "./round.js";
 import type { Totals } from "./totals.js";
 
 export type MappedBlock = ParsedBlock & { mapped?: Mapped };

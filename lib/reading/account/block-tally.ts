@@ -7,23 +7,44 @@ import type { ParsedBlock } from "./parsed-block.js";
 
 const EXAMPLE_CHARACTERS = 300;
 
+function sumOf(sizes?: ArrayLike<number>): number {
+  let sum = 0;
+  for (let row = 0; sizes && row < sizes.length; row++) sum += sizes[row];
+  return sum;
+}
+
 /** The account of one block while it is being parsed. */
 export class BlockTally {
   private readonly reasons = new Map<Verdict, LineReason>();
-  private readonly earliest = { time: Infinity, line: 0 };
-  private readonly latest = { time: -Infinity, line: 0 };
+  readonly earliest = { time: Infinity, line: 0 };
+  readonly latest = { time: -Infinity, line: 0 };
 
   constructor(private readonly batch: BatchWriter) {}
 
   /** Notes the times of the rows from `first` on, which stand on one line each from `line` on. */
   noteTimes(first: number, line: number): void {
     const { batch, earliest, latest } = this;
-    const { time } = batch.numbers;
-    for (let row = first; time && row < batch.length; row++) {
-      if (time[row] < earliest.time) [earliest.time, earliest.line] = [time[row], line + row - first];
-      if (time[row] < latest.time) continue;
-      latest.time = time[row];
-      latest.line = line + row - first;
+    const time = batch.numbers.time as Float64Array | undefined;
+    if (!time || first === batch.length) return;
+    let early = first;
+    let late = first;
+    for (let row = first + 1, least = time[first], most = least, end = batch.length; row < end; row++) {
+      const now = time[row];
+      if (now >= most) {
+        most = now;
+        late = row;
+      } else if (now < least) {
+        least = now;
+        early = row;
+      }
+    }
+    if (time[early] < earliest.time) {
+      earliest.time = time[early];
+      earliest.line = line + early - first;
+    }
+    if (time[late] >= latest.time) {
+      latest.time = time[late];
+      latest.line = line + late - first;
     }
   }
 
@@ -45,8 +66,7 @@ export class BlockTally {
   finish(): Omit<ParsedBlock, "lines"> {
     const batch = this.batch.finish();
     const reasons = [...this.reasons.values()];
-    let bytes = reasons.reduce((sum, reason) => sum + (reason.bytes ?? 0), 0);
-    for (let row = 0, sizes = batch.numbers.bytes; sizes && row < batch.length; row++) bytes += sizes[row];
+    const bytes = reasons.reduce((sum, reason) => sum + (reason.bytes ?? 0), sumOf(batch.numbers.bytes));
     const objects = new Set<number>();
     for (let row = 0; row < batch.length && objects.size < 2; row++) objects.add(hashAt(batch.texts.object, row));
     return { batch, reasons, bytes, objects: [...objects], earliest: this.earliest, latest: this.latest };

@@ -1,7 +1,6 @@
-// Drives the WebAssembly that reads plain lines, whose source is in lib/wasm. Each thread has one instance.
-import { readFileSync } from "node:fs";
+// Drives the WebAssembly that reads plain lines, whose source is in lib/wasm/scanners. Each thread has one instance.
 import { copyInto } from "../../../base/arrays.js";
-import { packagePath } from "../../../base/package.js";
+import { compiled } from "../../../base/compiled.js";
 import type { BatchWriter } from "../../../trace/batch.js";
 import type { Plan } from "../../fields/layout.js";
 import { END_OF_TIME, timeReader, type TimeReader } from "../../fields/values/time-style.js";
@@ -14,20 +13,13 @@ const BYTES_AFTER_BLOCK = 256;
 const KEY_WORDS = 3;
 
 type Constant = "DATA" | "TIMES" | "SIZES" | "STATUSES" | "MOST_ROWS" | "MOST_FIELDS" | "ROW_KINDS" | "ROW_COLUMNS";
-type Routine = "prepare" | "rowCount" | "startText" | "keysAt" | "wordsAt" | "wordCount" | "scanRows" | "scanLogLines";
+type Routine = "prepare" | "rowCount" | "startText" | "keysAt" | "wordsAt" | "wordCount" | ScanRoutine;
+type ScanRoutine = "scanRows" | "scanLogLines" | "scanRecords";
 type Exports = Record<Constant, { value: number }> &
   Record<Routine, (...values: number[]) => number> & { memory: WebAssembly.Memory };
 
 /** Takes up to `room` plain lines from `at` on, and returns where it stopped. */
 type Scan = (at: number, room: number) => number;
-
-/** A bundle that must run alone, as Spark's does, has the compiled module in it under this name, in base 64. */
-declare const BUNDLED_SCANNERS: string | undefined;
-
-function compiled(): BufferSource {
-  if (typeof BUNDLED_SCANNERS === "string") return Buffer.from(BUNDLED_SCANNERS, "base64");
-  return readFileSync(packagePath("dist/wasm/scanners.wasm"));
-}
 
 export class Scanner {
   readonly exports: Exports;
@@ -46,7 +38,7 @@ export class Scanner {
   }
 
   /** Takes a copy of a block, and returns a shortcut that adds to `batch` whatever `scan` reads of it. */
-  shortcut({ time, selection }: Plan, batch: BatchWriter, block: Buffer, scan: Scan): Shortcut {
+  shortcut({ time, selection }: Pick<Plan, "time" | "selection">, batch: BatchWriter, block: Buffer, scan: Scan): Shortcut {
     const { memory, DATA, MOST_ROWS, prepare, rowCount, startText } = this.exports;
     const lacking = DATA.value + block.length + BYTES_AFTER_BLOCK - memory.buffer.byteLength;
     if (lacking > 0) memory.grow(Math.ceil(lacking / PAGE_BYTES));
@@ -95,7 +87,7 @@ let scanner: Scanner | null | undefined;
 /** Null where WebAssembly cannot run, as under a tight `ulimit -v`. The general parser then reads every line. */
 export function threadScanner(): Scanner | null {
   if (scanner !== undefined) return scanner;
-  const code = compiled();
+  const code = Buffer.from(compiled().scanners, "base64");
   try {
     return (scanner = new Scanner(code));
   } catch {

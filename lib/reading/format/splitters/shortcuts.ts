@@ -7,7 +7,7 @@ import type { Role } from "../../fields/roles.js";
 import type { Shortcut } from "../format.js";
 import { threadScanner } from "./scanner.js";
 
-/** The kinds of field in a delimited row, as `wasm/rows.ts` numbers them. */
+/** The kinds of field in a delimited row, as `wasm/scanners/rows.ts` numbers them. */
 const KINDS = { other: 0, text: 1, method: 2, dateTime: 3, numberTime: 4, bytes: 5, status: 6 };
 const NO_COLUMN = 255;
 const NO_TIMES = -1;

@@ -1,10 +1,13 @@
 import type { Arena } from "../../../base/arena.js";
 import { BatchWriter } from "../../../trace/batch.js";
+import { viewOf } from "../../../trace/text-column.js";
+import { BlockTally } from "../../account/block-tally.js";
 import type { Layout, Selection } from "../../fields/layout.js";
 import type { ParsedBlock } from "../../account/parsed-block.js";
 import { OTHER_TIME } from "../../fields/selection.js";
 import { joinPieces } from "../../source/blocks.js";
 import { ByteReader, cutShort, type Chunks } from "../../source/chunks.js";
+import { threadScanner } from "../splitters/scanner.js";
 
 /** libCacheSim's binary format. Little-endian: u32 time, u64 id, u32 size, and i64 number of the next request for the object. */
 export const RECORD = { time: 0, id: 4, size: 12, next: 16, bytes: 24 };
@@ -36,25 +39,36 @@ export async function* recordBlocks(chunks: Chunks, size: number): Chunks {
   }
 }
 
-export function parseOracleGeneral(block: Buffer, { from, to }: Selection, arena: Arena): ParsedBlock {
-  const { time: timeAt, id: idAt, size: sizeAt, bytes: recordBytes } = RECORD;
-  const lines = block.length / recordBytes;
-  const view = new DataView(block.buffer, block.byteOffset, block.length);
+/** Takes a whole block by the scanner, if every time is kept and there is one. */
+function scanAll(block: Buffer, selection: Selection, batch: BatchWriter): boolean {
+  const scanner = selection.from <= 0 && selection.to === Infinity && threadScanner();
+  if (!scanner) return false;
+  scanner.shortcut({ selection }, batch, block, (at, room) => scanner.exports.scanRecords(at, block.length, room))(0);
+  return true;
+}
+
+export function parseOracleGeneral(
+  block: Buffer,
+  selection: Selection,
+  arena: Arena,
+  takesShortcuts: boolean,
+): ParsedBlock {
+  const lines = block.length / RECORD.bytes;
   const batch = new BatchWriter(["time", "bytes"], lines, arena);
-  const { time: times, bytes } = batch.numbers as Record<"time" | "bytes", Float64Array>;
-  const [earliest, latest] = [Infinity, -Infinity].map((time) => ({ time, line: 0 }));
-  for (let line = 1, at = 0; line <= lines; line++, at += recordBytes) {
-    const time = view.getUint32(at + timeAt, true);
-    if (time < from || time >= to) continue;
-    if (time < earliest.time) Object.assign(earliest, { time, line });
-    if (time >= latest.time) {
-      latest.time = time;
-      latest.line = line;
+  const tally = new BlockTally(batch);
+  if (takesShortcuts && scanAll(block, selection, batch)) tally.noteTimes(0, 1);
+  else {
+    const view = viewOf(block);
+    const { time: times, bytes } = batch.numbers as Record<"time" | "bytes", Float64Array>;
+    for (let line = 1, at = 0; line <= lines; line++, at += RECORD.bytes) {
+      const time = view.getUint32(at + RECORD.time, true);
+      if (time < selection.from || time >= selection.to) continue;
+      times[batch.length] = time;
+      bytes[batch.length++] = view.getUint32(at + RECORD.size, true);
+      batch.object.addDecimal(view.getUint32(at + RECORD.id + 4, true), view.getUint32(at + RECORD.id, true));
+      tally.noteTimes(batch.length - 1, line);
     }
-    times[batch.length] = time;
-    bytes[batch.length++] = view.getUint32(at + sizeAt, true);
-    batch.object.addDecimal(view.getUint32(at + idAt + 4, true), view.getUint32(at + idAt, true));
   }
   const reasons = batch.length < lines ? [{ ...OTHER_TIME, lines: lines - batch.length, examples: [] }] : [];
-  return { batch: batch.finish(), lines, reasons, earliest, latest };
+  return { batch: batch.finish(), lines, reasons, earliest: tally.earliest, latest: tally.latest };
 }

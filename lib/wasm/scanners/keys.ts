@@ -3,6 +3,7 @@ import { ZERO, byteAt, digitCount, fewDigits, valueOf } from "./bytes";
 import { keyAt, setWordCount, wordBase, wordCount, wordsAt } from "./memory";
 
 const SHORT_NAME: i32 = 7;
+const LEAST_LONG_NUMBER: u64 = 10_000_000;
 const MOST_DIGITS: i32 = 20;
 const LONG_FLAG: u32 = 1 << 31;
 const NUMBER_BITS: u32 = 0x78000000;
@@ -38,6 +39,19 @@ export function addShort(column: i32, row: i32, bytes: u64, length: i32): void {
   writeKey(keyAt(column, row), kept | ((<u64>length) << 56));
 }
 
+/** The key of a number of at least eight digits, or 0 if it has none. */
+function keyOfValue(value: u64): u64 {
+  const both = value ^ ((<u64>NUMBER_FLIP) << 32);
+  return ((<u32>(both >> 32)) & NUMBER_BITS) !== 0 ? both : 0;
+}
+
+/** Adds the name that is the digits of `value`, if it has a number's key, and says whether it has. */
+export function addNumber(column: i32, row: i32, value: u64): bool {
+  const key = value >= LEAST_LONG_NUMBER ? keyOfValue(value) : 0;
+  if (key !== 0) writeKey(keyAt(column, row), key);
+  return key !== 0;
+}
+
 /** The key of a name of 8 to 20 bytes, if it is a number that has one, and else 0. */
 function numberKey(start: usize, length: i32): u64 {
   const digits = digitCount(start);
@@ -52,8 +66,7 @@ function numberKey(start: usize, length: i32): u64 {
     if (upper > LARGEST_UPPER || (upper === LARGEST_UPPER && lower > LARGEST_LOWER)) return 0;
     value = upper * 10_000 + lower;
   }
-  const both = value ^ ((<u64>NUMBER_FLIP) << 32);
-  return ((<u32>(both >> 32)) & NUMBER_BITS) !== 0 ? both : 0;
+  return keyOfValue(value);
 }
 
 function addLong(column: i32, row: i32, start: usize, length: i32): void {
