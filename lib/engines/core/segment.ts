@@ -42,7 +42,8 @@ function fill({ keys, words: names }: TextColumn, { words, starts, rows }: Segme
   withWorkbench(bytes, (bench) => {
     const addresses = inputs.map((array) => bench.put(array).byteOffset);
     const [keysAt, namesAt, ends, payloadStarts = 0, payloadAt = 0] = addresses;
-    const records = bench.take(Int32Array, words.length);
+    // Zeroing brings it into the processor's cache, which is far faster in order than at 256 places by turns.
+    const records = bench.take(Int32Array, words.length).fill(0);
     bench.kernels.fillSegment(keysAt, namesAt, rows, payloadStarts, payloadAt, ends, records.byteOffset);
     copyInto(words, 0, records);
   });

@@ -1,6 +1,6 @@
 // Plain caches, a stretch of rows at a time. Each writes a byte for each row to `hits`: 1 or 0.
 // `simulate/plain-caches.ts` drives them, and the tests hold them against the policies of the same names.
-import { numberAt, setNumber, setWord, sizeBitsAt, wordAt } from "./words";
+import { fetchAhead, numberAt, setNumber, setWord, sizeBitsAt, wordAt } from "./words";
 
 /** The numbers in a cache's `state`. */
 const CAPACITY: u32 = 0;
@@ -96,6 +96,7 @@ export function judgeSieve(
   let hand = <u32>numberAt(state, HAND);
   let end = <u32>numberAt(state, END);
   for (let row: u32 = 0; row < rows; row++) {
+    fetchAhead(marks, 1, keys, row, rows);
     const id = wordAt(keys, row);
     const size = numberAt(sizes, row);
     const isHit = load<u8>(marks + id) !== ABSENT;

@@ -1,5 +1,5 @@
 // Ids in order of first appearance.
-import { setWord, wordAt } from "./words";
+import { fetchAhead, setWord, wordAt } from "./words";
 
 /** Each answer is a row in `column`, and the value for it. */
 export function placeAnswers(answers: usize, count: u32, column: usize): void {
@@ -32,6 +32,7 @@ export function numberRows(table: usize, column: usize, from: u32, rows: u32, co
 /** Gives new ids. `newIds` has 0 for an old id that has not been seen, and else its new one + 1. Returns how many have. */
 export function renumber(column: usize, rows: u32, newIds: usize, seen: u32): u32 {
   for (let row: u32 = 0; row < rows; row++) {
+    fetchAhead(newIds, 4, column, row, rows);
     const old = wordAt(column, row);
     const known = wordAt(newIds, old);
     seen += <u32>(known === 0);

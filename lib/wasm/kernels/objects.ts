@@ -1,10 +1,11 @@
 // What a simulation needs to know of each request's object. No loop branches on what it reads from a table.
-import { setWord, sizeBitsAt, wordAt } from "./words";
+import { fetchAhead, setWord, sizeBitsAt, wordAt } from "./words";
 
 /** Keeps each object's largest claim in `sizes`, where a new one has -1. Says whether no object's claim changed. */
 export function keepLargest(keys: usize, claims: usize, rows: u32, sizes: usize): bool {
   let changes: i64 = 0;
   for (let row: u32 = 0; row < rows; row++) {
+    fetchAhead(sizes, 8, keys, row, rows);
     const at = sizes + 8 * wordAt(keys, row);
     const before = load<i64>(at);
     const claim = sizeBitsAt(claims, row);

@@ -1,6 +1,6 @@
 // The ideal cache's windows. Masks stand in for branches: one that is foreseen wrongly would keep the processor from
 // waiting for several objects' marks at once.
-import { numberAt, setNumber, sizeBitsAt, wordAt } from "./words";
+import { fetchAhead, numberAt, setNumber, sizeBitsAt, wordAt } from "./words";
 
 /** A mark is 0 for a new object, and else the bits of its largest transfer + 1, with this bit while it has had no hit. */
 const ONCE: i64 = i64.MIN_VALUE;
@@ -16,6 +16,7 @@ export function countWindow(keys: usize, bytes: usize, rows: u32, marks: usize, 
   let cacheable = numberAt(sums, 2);
   let room = numberAt(sums, 3);
   for (let row: u32 = 0; row < rows; row++) {
+    fetchAhead(marks, 8, keys, row, rows);
     const at = marks + 8 * wordAt(keys, row);
     const mark = load<i64>(at);
     const moved = sizeBitsAt(bytes, row);

@@ -47,3 +47,19 @@ export function areSameWords(one: usize, other: usize, words: u32): bool {
   for (let at: usize = 0; at < last; at += 8) difference |= load<u64>(one + at) ^ load<u64>(other + at);
   return difference === 0;
 }
+
+/** So many rows are fetched ahead: enough to overlap their waits, few enough to stay in the processor's cache. */
+const AHEAD: u32 = 256;
+/** Exported so that the reads which make it cannot be dropped. */
+export let fetched: u32 = 0;
+
+/**
+ * At every `AHEAD`th row, reads what the next rows need of a table with `width` bytes for each key. A short loop lets
+ * the processor wait for many reads at once, and WebAssembly has no prefetch instruction.
+ */
+export function fetchAhead(table: usize, width: u32, keys: usize, row: u32, rows: u32): void {
+  if (row % AHEAD !== 0) return;
+  let sum: u32 = 0;
+  for (const end = min(row + AHEAD, rows); row < end; row++) sum ^= load<u8>(table + width * wordAt(keys, row));
+  fetched = sum;
+}

@@ -1,4 +1,4 @@
-// Finding bytes and reading digits. A block ends in a line feed, at which every search stops.
+// Finding bytes and reading digits. A piece of a block ends in a line feed, at which every search stops.
 
 export const LF: u32 = 10;
 export const CR: u32 = 13;

@@ -1,4 +1,4 @@
-// What is left to JavaScript, because it is rare or has many forms. Places count from the start of the block.
+// What is left to JavaScript, because it is rare or has many forms. Places count from the start of the piece.
 
 /** The time that a date stands for, or NaN. */
 export declare function readTime(start: usize, end: usize): f64;

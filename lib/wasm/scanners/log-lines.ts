@@ -124,7 +124,7 @@ export function scanLogLines(
   from: usize,
   length: usize,
   room: i32,
-  isNewBlock: bool,
+  isNewPiece: bool,
   isCombined: bool,
   seeksVerdict: bool,
   clients: i32,
@@ -136,7 +136,7 @@ export function scanLogLines(
   const stop = DATA + min(length, from + SPAN);
   let line = DATA + from;
   let row = 0;
-  if (isNewBlock) lastDate = 0;
+  if (isNewPiece) lastDate = 0;
   for (; row < room && line < stop; row++) {
     const clientEnd = findOrWordEnd(line, SPACE);
     const date = clientEnd + 6;

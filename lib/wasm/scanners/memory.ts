@@ -19,7 +19,7 @@ export const SIZES: usize = TIMES + 8 * MOST_ROWS;
 export const STATUSES: usize = SIZES + 8 * MOST_ROWS;
 const KEYS: usize = STATUSES + 2 * MOST_ROWS;
 const WORDS: usize = KEYS + MOST_TEXTS * KEY_BYTES * MOST_ROWS;
-/** The block, which is followed by some room, since vectors are read past its end. */
+/** A piece of the block, which is followed by some room, since vectors are read past its end. */
 export const DATA: usize = WORDS + MOST_TEXTS * TEXT_BYTES;
 
 /** The times that are kept. */

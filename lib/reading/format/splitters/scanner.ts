@@ -1,5 +1,6 @@
 // Drives the WebAssembly that reads plain lines, whose source is in lib/wasm/scanners. Each thread has one instance.
 import { copyInto } from "../../../base/arrays.js";
+import { LF } from "../../../base/ascii.js";
 import { compiled } from "../../../base/compiled.js";
 import type { BatchWriter } from "../../../trace/batch.js";
 import type { Plan } from "../../fields/layout.js";
@@ -7,9 +8,8 @@ import { END_OF_TIME, timeReader, type TimeReader } from "../../fields/values/ti
 import type { Shortcut } from "../format.js";
 import { VerdictFinder } from "./verdict-finder.js";
 
-const PAGE_BYTES = 1 << 16;
-/** Vectors are read past the end of a block. */
-const BYTES_AFTER_BLOCK = 256;
+/** So much of a block is copied in at a time, and is still in the processor's cache when it is read. */
+const PIECE_BYTES = 1 << 17;
 const KEY_WORDS = 3;
 
 type Constant = "DATA" | "TIMES" | "SIZES" | "STATUSES" | "MOST_ROWS" | "MOST_FIELDS" | "ROW_KINDS" | "ROW_COLUMNS";
@@ -18,42 +18,57 @@ type ScanRoutine = "scanRows" | "scanLogLines" | "scanRecords";
 type Exports = Record<Constant, { value: number }> &
   Record<Routine, (...values: number[]) => number> & { memory: WebAssembly.Memory };
 
-/** Takes up to `room` plain lines from `at` on, and returns where it stopped. */
-type Scan = (at: number, room: number) => number;
+/** Takes up to `room` plain lines of a piece from `at` on, and returns where it stopped. */
+type Scan = (at: number, length: number, room: number, isNewPiece: boolean) => number;
+
+/** Where the last whole record ends that fits a piece from `start` on; no later than `start` if there is none. */
+function endOfPiece(block: Buffer, start: number, recordBytes?: number): number {
+  if (start + PIECE_BYTES >= block.length) return block.length;
+  if (recordBytes) return start + PIECE_BYTES - (PIECE_BYTES % recordBytes);
+  return block.lastIndexOf(LF, start + PIECE_BYTES - 1) + 1;
+}
 
 export class Scanner {
   readonly exports: Exports;
-  private block: Buffer = Buffer.alloc(0);
+  private piece: Buffer = Buffer.alloc(0);
   private readTime?: TimeReader;
   private readonly finder = new VerdictFinder();
 
   constructor(code: BufferSource) {
     const host = {
-      readTime: (start: number, end: number) => (this.readTime as TimeReader)(this.block, start, end),
-      findVerdict: (start: number, end: number) => this.finder.find(this.block, start, end),
+      readTime: (start: number, end: number) => (this.readTime as TimeReader)(this.piece, start, end),
+      findVerdict: (start: number, end: number) => this.finder.find(this.piece, start, end),
       verdictStart: () => this.finder.start,
       verdictEnd: () => this.finder.end,
     };
     this.exports = new WebAssembly.Instance(new WebAssembly.Module(code), { host }).exports as unknown as Exports;
   }
 
-  /** Takes a copy of a block, and returns a shortcut that adds to `batch` whatever `scan` reads of it. */
-  shortcut({ time, selection }: Pick<Plan, "time" | "selection">, batch: BatchWriter, block: Buffer, scan: Scan): Shortcut {
-    const { memory, DATA, MOST_ROWS, prepare, rowCount, startText } = this.exports;
-    const lacking = DATA.value + block.length + BYTES_AFTER_BLOCK - memory.buffer.byteLength;
-    if (lacking > 0) memory.grow(Math.ceil(lacking / PAGE_BYTES));
-    this.write(DATA.value, block);
-    [this.block, this.readTime] = [block, time && timeReader(time)];
+  /**
+   * Returns a shortcut that adds to `batch` whatever `scan` reads of a block. The block is copied in a piece at a time.
+   * Its records are lines, unless they have a fixed length of `recordBytes`.
+   */
+  shortcut(plan: Pick<Plan, "time" | "selection">, batch: BatchWriter, block: Buffer, scan: Scan, recordBytes?: number): Shortcut {
+    const { time, selection } = plan;
+    const { DATA, MOST_ROWS, prepare, rowCount, startText } = this.exports;
+    this.readTime = time && timeReader(time);
     prepare(Math.max(0, selection.from), Math.min(END_OF_TIME, selection.to));
 
     const writers = [batch.object, ...batch.labels.map(({ writer }) => writer)];
-    const mostRows = MOST_ROWS.value;
+    const [data, mostRows] = [DATA.value, MOST_ROWS.value];
     const copyOut = this.copier(batch);
+    let [start, end] = [0, 0];
     return (from) => {
-      for (let at = from; ;) {
+      for (let at = from; ; ) {
+        const isNew = at >= end;
+        if (isNew) {
+          [start, end] = [at, endOfPiece(block, at, recordBytes)];
+          if (end <= start) return at;
+          this.piece = block.subarray(start, end);
+          this.write(data, this.piece);
+        }
         for (let column = 0; column < writers.length; column++) startText(column, writers[column].wordCount);
-        const room = Math.min(mostRows, batch.capacity - batch.length);
-        at = scan(at, room);
+        at = start + scan(at - start, end - start, Math.min(mostRows, batch.capacity - batch.length), isNew);
         if (rowCount() === 0) return at;
         copyOut(rowCount());
       }

@@ -33,20 +33,8 @@ export function clfShortcut(plan: Plan, batch: BatchWriter, block: Buffer): Shor
     textsOf(batch).indexOf(role),
   );
   const { scanLogLines } = scanner.exports;
-  let calls = 0;
-  return scanner.shortcut(plan, batch, block, (at, room) =>
-    scanLogLines(
-      at,
-      block.length,
-      room,
-      +(calls++ === 0),
-      +isCombined,
-      +seeksVerdict,
-      clients,
-      methods,
-      agents,
-      verdicts,
-    ),
+  return scanner.shortcut(plan, batch, block, (at, length, room, isNewPiece) =>
+    scanLogLines(at, length, room, +isNewPiece, +isCombined, +seeksVerdict, clients, methods, agents, verdicts),
   );
 }
 
@@ -82,7 +70,7 @@ export function delimitedShortcut(plan: Plan, batch: BatchWriter, block: Buffer)
   scanner.write(ROW_KINDS.value, rules.kinds);
   scanner.write(ROW_COLUMNS.value, rules.columns);
   const timeDigits = time?.kind === "number" ? time.digits : batch.numbers.time ? 0 : NO_TIMES;
-  return scanner.shortcut(plan, batch, block, (at, room) =>
-    scanRows(at, block.length, room, fieldCount, texts.length, delimiter, timeDigits),
+  return scanner.shortcut(plan, batch, block, (at, length, room) =>
+    scanRows(at, length, room, fieldCount, texts.length, delimiter, timeDigits),
   );
 }
