@@ -4,8 +4,8 @@ import binaryen from "assemblyscript/binaryen";
 
 /** Nothing is allocated there: each module's memory is laid out by hand. `--debug` keeps names for profiles. */
 const COMMON = ["-O3", "--runtime", "stub", "--noAssert", "--debug"];
-/** The scanners have 48 pages of 64 KiB, which hold their columns and a piece of a block. */
-const OPTIONS = { scanners: ["--enable", "simd", "--initialMemory", "48"], kernels: ["--importMemory"] };
+/** The scanners have 80 pages of 64 KiB, which hold their columns and a piece of a block. */
+const OPTIONS = { scanners: ["--enable", "simd", "--initialMemory", "80"], kernels: ["--importMemory"] };
 /** V8 does not inline WebAssembly's functions, so all up to this size are inlined here. */
 const MOST_INLINED = 400;
 

@@ -15,6 +15,8 @@ import { readBatches, type Delivery, type Reading } from "./read-batches.js";
 /** The columns that can have millions of names. The tables of the others fit the processor's cache as they are. */
 const PARTITIONED: readonly TextName[] = ["object", "client"];
 const MOST_EXPECTED = 1 << 28;
+/** Handing a block over takes a fixed time, so where input and memory are large, blocks are so many times larger. */
+const LARGE_BLOCKS = 3;
 const ROWS_PER_FILLER = 1 << 16;
 
 export interface HoldOptions extends Pick<Reading, "narrow" | "bytesBeforeThreads"> {
@@ -78,9 +80,11 @@ class Holder {
   }
 }
 
-export function holdTrace(sources: readonly Source[], settings: ReadSettings, options: HoldOptions): Promise<Trace> {
+export function holdTrace(sources: readonly Source[], chosen: ReadSettings, options: HoldOptions): Promise<Trace> {
   const { check, roundBytes = MOST_ROUND_BYTES, ...reading } = options;
   const storedBytes = sources.reduce((sum, { size }) => sum + size, 0);
+  const isAmple = roundBytes >= MOST_ROUND_BYTES && storedBytes > MOST_ROUND_BYTES;
+  const settings = { ...chosen, blockBytes: (isAmple ? LARGE_BLOCKS : 1) * chosen.blockBytes };
   const siteOf = siteNamer(sources, settings);
   return withTeam(settings.threads, async (team) => {
     const holder = new Holder(team, roundBytes);

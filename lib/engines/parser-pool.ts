@@ -7,7 +7,7 @@ import type { Team } from "./core/team.js";
 
 /** Less than this is parsed before a thread would have started. */
 const BYTES_BEFORE_THREADS = 8 << 20;
-const BLOCKS_PER_THREAD = 6;
+const BLOCKS_PER_THREAD = 4;
 
 /** A block that is being parsed, and the memory that its batch goes into. */
 interface Job {

@@ -121,9 +121,9 @@ function formatOf({ format, logFormat }: ReadOptions): Pick<ReadSettings, "forma
   return { format: format === undefined ? undefined : oneOf("--format", spelt ?? format, FORMAT_NAMES) };
 }
 
-/** Each further thread lets twelve more blocks be under way. */
+/** Each further thread lets eight more blocks be under way. */
 export function withThreads(settings: Omit<ReadSettings, "threads" | "inFlight">, threads: number): ReadSettings {
-  return { ...settings, threads, inFlight: 12 * threads - 11 };
+  return { ...settings, threads, inFlight: 8 * threads - 7 };
 }
 
 export function settingsFrom(options: ReadOptions): ReadSettings {

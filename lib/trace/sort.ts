@@ -1,4 +1,5 @@
-import { withRoom, type Column } from "../base/arrays.js";
+import type { ColumnType } from "../base/arena.js";
+import { copyInto, type Column } from "../base/arrays.js";
 
 export function isSorted(time: Float64Array): boolean {
   for (let row = 1; row < time.length; row++) if (time[row] < time[row - 1]) return false;
@@ -62,32 +63,37 @@ export function orderByTime(time: Float64Array, start?: Uint32Array): Uint32Arra
   return order;
 }
 
+/** Stretches that are shorter than this are joined with the next, since each takes a fixed time to start. */
+const SHORT_STRETCH = 4096;
+
 /** Pairs of a first and an end row, between which rows change places only among themselves. All others stay. */
-function stretchesMoved(order: Uint32Array): { edges: Uint32Array; longest: number } {
-  let edges: Uint32Array = new Uint32Array(0);
-  let [count, longest] = [0, 0];
+function stretchesMoved(order: Uint32Array): [first: number, end: number][] {
+  const stretches: [number, number][] = [];
   for (let row = 0; row < order.length; row++) {
     if (order[row] === row) continue;
     const first = row;
-    for (let last = order[row]; row < last;) last = Math.max(last, order[++row]);
-    edges = withRoom(edges, count + 2);
-    edges[count++] = first;
-    edges[count++] = row + 1;
-    longest = Math.max(longest, row + 1 - first);
+    let last = Math.min(first + SHORT_STRETCH, order.length - 1);
+    for (let next = first; next <= last; next++) last = Math.max(last, order[next]);
+    stretches.push([first, last + 1]);
+    row = last;
   }
-  return { edges: edges.subarray(0, count), longest };
+  return stretches;
+}
+
+function pick(column: Column, spare: Column, order: Uint32Array, first: number, end: number): void {
+  for (let row = first; row < end; row++) column[row] = spare[order[row] - first];
 }
 
 /** Puts the rows of each column in `order`, in place. A log is nearly in order, so little is moved or held twice. */
 export function rearrange(columns: readonly Column[], order: Uint32Array): void {
-  const { edges, longest } = stretchesMoved(order);
-  const spare = new Float64Array(longest);
+  const stretches = stretchesMoved(order);
+  const longest = stretches.reduce((most, [first, end]) => Math.max(most, end - first), 0);
+  const memory = new ArrayBuffer(Float64Array.BYTES_PER_ELEMENT * longest);
   for (const column of columns) {
-    for (let edge = 0; edge < edges.length; edge += 2) {
-      const first = edges[edge];
-      const end = edges[edge + 1];
-      for (let row = first; row < end; row++) spare[row - first] = column[order[row]];
-      for (let row = first; row < end; row++) column[row] = spare[row - first];
+    const spare = new (column.constructor as ColumnType<Column>)(memory, 0, longest);
+    for (const [first, end] of stretches) {
+      copyInto(spare, 0, column.subarray(first, end));
+      pick(column, spare, order, first, end);
     }
   }
 }

@@ -3,7 +3,7 @@ import { copyInto } from "../../base/arrays.js";
 import { PARTITIONS } from "./segment.js";
 
 /** A bundle is some neighbouring partitions. One thread owns it, and copies a segment's records of it in one piece. */
-export const BUNDLES = 16;
+export const BUNDLES = 8;
 export const BUNDLE_SIZE = PARTITIONS / BUNDLES;
 
 export interface Round {

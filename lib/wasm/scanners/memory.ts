@@ -4,7 +4,7 @@ export const MOST_ROWS: i32 = 1024;
 export const MOST_TEXTS: i32 = 16;
 export const MOST_FIELDS: i32 = 1024;
 /** A call takes lines that begin within so many bytes, and none that is longer, so its texts always have room. */
-export const SPAN: usize = 1 << 16;
+export const SPAN: usize = 1 << 17;
 const KEY_BYTES: usize = 12;
 /** Each name is padded to a word, and the last is written as a whole vector. */
 const TEXT_BYTES: usize = 2 * SPAN + 4 * MOST_ROWS + 64;
