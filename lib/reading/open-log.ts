@@ -185,7 +185,7 @@ async function openTable(content: Content, table: ParquetTable, settings: ReadSe
   async function* parts(): AsyncGenerator<Part> {
     yield* firstParts;
     try {
-      yield* laterParts(plan as Plan, settings.blockBytes);
+      yield* laterParts(plan as Plan, settings);
     } catch (error) {
       if (!settings.partial || !(error instanceof Damage)) throw error;
       content.damage ??= error;

@@ -1,4 +1,5 @@
 import { setImmediate } from "node:timers/promises";
+import { BlockRing, type BlockSizes } from "./block-ring.js";
 import type { Chunks } from "./chunks.js";
 import type { PinnedFile } from "./pinned-file.js";
 
@@ -9,19 +10,19 @@ export interface Blocking {
 }
 
 /**
- * The blocks of a plain file from `position` on, read straight into memory that threads can share. A
- * block is overwritten once `inFlight` more have been asked for. The last one is read as a stream, and so
+ * The blocks of a plain file from `position` on, read straight into a `BlockRing`. The last one is read as a stream, and so
  * is everything from a record that is longer than a block. `reached` is told how far the reading has come.
  */
 export async function* fileBlocks(
   { file, reached }: { file: PinnedFile; reached?(position: number): void },
   position: number,
-  { blockBytes, inFlight }: { blockBytes: number; inFlight: number },
+  sizes: BlockSizes,
   { fromStream, cut }: Blocking,
 ): Chunks {
-  const ring: Buffer[] = [];
-  for (let turn = 0; position + blockBytes <= file.size; turn++) {
-    const block = (ring[turn % (inFlight + 1)] ??= Buffer.from(new SharedArrayBuffer(blockBytes)));
+  const { blockBytes } = sizes;
+  const ring = new BlockRing(sizes);
+  while (position + blockBytes <= file.size) {
+    const block = ring.next();
     file.read(block, position);
     const end = cut(block);
     if (end === 0) break;

@@ -6,9 +6,9 @@ import { outOfMemory, sqlName, sqlPath, withDatabase } from "../../../base/duckd
 import type { Part } from "../../account/open-file.js";
 import type { Layout, Plan } from "../../fields/layout.js";
 import { ROLES, type ColumnChoices } from "../../fields/roles.js";
-import { cutBlocks } from "../../source/blocks.js";
+import { BlockRing, type BlockSizes } from "../../source/block-ring.js";
 import { StreamFault, asBuffer, damaged, readAhead, type Chunks } from "../../source/chunks.js";
-import { flatReading } from "./flat-pages.js";
+import { FlatPages, flatReading } from "./flat-pages.js";
 
 /** The version of the columns that `writeTrace` stores, and the keys of its metadata. */
 export const PARQUET_VERSION = 1;
@@ -17,6 +17,10 @@ export const NOTES_KEY = "cachescope.notes";
 
 /** DuckDB's own row groups have this many rows. */
 const PAGE_ROWS = 122_880;
+/** DuckDB's threads take a row group each. */
+const MOST_PAGES_AT_ONCE = 4;
+/** So many rows fill the sample from which a reading is chosen, however short they are. */
+const FIRST_ROWS = 1 << 15;
 const IN_UTC = "TIMESTAMP WITH TIME ZONE";
 /** DuckDB reads a decimal of more digits than this as a double, which rounds it. */
 const WIDEST_DECIMAL = 38;
@@ -25,7 +29,7 @@ export interface ParquetTable {
   /** All rows as JSON Lines, or only the first page of them. */
   lines(which: "all" | "first"): Chunks;
   /** The rows after the first page, given the plan by which that is read. */
-  laterParts(plan: Plan, blockBytes: number): AsyncIterable<Part>;
+  laterParts(plan: Plan, sizes: BlockSizes): AsyncIterable<Part>;
   /** For a file of our own, the role of each column, so that none is guessed. */
   columns?: ColumnChoices;
   /** The layout, given the one that the columns' names suggest. */
@@ -40,6 +44,15 @@ export function isParquet(head: Buffer): boolean {
 function expression(name: string, type: string): string {
   if (type === IN_UTC) return `epoch_us(${sqlName(name)})`;
   return type === "BLOB" ? `coalesce(try(decode(${sqlName(name)})), ${sqlName(name)}::VARCHAR)` : sqlName(name);
+}
+
+/** The first and end row of each page. Pages end at multiples of `size`, as row groups usually do. */
+function* pagesOf(from: number, to: number, size: number): Generator<[first: number, end: number]> {
+  for (let first = from; first < to; ) {
+    const end = Math.min(to, size * (Math.floor(first / size) + 1));
+    yield [first, end];
+    first = end;
+  }
 }
 
 async function query(database: DuckDBConnection, sql: string): Promise<unknown[][]> {
@@ -95,45 +108,52 @@ export function withParquet(
         .filter(([, , digits]) => Number(digits) > WIDEST_DECIMAL)
         .map(([name, , digits]) => [String(name), digits]),
     );
-    const [[rows]] = await query(database, `SELECT num_rows FROM parquet_file_metadata(${file})`);
+    const [[rows, threads]] = (
+      await query(database, `SELECT num_rows, current_setting('threads') FROM parquet_file_metadata(${file})`)
+    ).map((row) => row.map(Number));
+    const [firstRows, pagesAtOnce] = [Math.min(FIRST_ROWS, rows), Math.min(MOST_PAGES_AT_ONCE, threads)];
+    const rowsFrom = (first: number, end: number): string =>
+      `FROM ${table} WHERE file_row_number >= ${first} AND file_row_number < ${end}`;
+    const flatPages = new FlatPages(database);
     const members = [...types].map(([name, type]) => `${sqlName(name)} := ${expression(name, type)}`);
 
     const asJson = `to_json(struct_pack(${members.join(", ")}))::VARCHAR`;
 
     // One value for each page of rows, since every value that crosses into JavaScript costs microseconds.
-    async function page(first: number, line: string, isUnplain = "false"): Promise<Buffer | undefined> {
-      const [[text, count, isRefused]] = await query(
+    async function jsonPage(first: number, end: number): Promise<Buffer> {
+      const [[text, count]] = await query(
         database,
-        `SELECT encode(string_agg(line || chr(10), '' ORDER BY n)), count(*), bool_or(unplain) FROM (
-          SELECT file_row_number AS n, ${line} AS line, ${isUnplain} AS unplain FROM ${table}
-          WHERE file_row_number >= ${first} AND file_row_number < ${first + PAGE_ROWS})`,
+        `SELECT encode(string_agg(${asJson} || chr(10), '' ORDER BY file_row_number)), count(*) ${rowsFrom(first, end)}`,
       );
-      if (Number(count) !== Math.min(PAGE_ROWS, Number(rows) - first)) throw damaged("Parquet", "rows are missing");
-      onRead?.((first + Number(count)) / Number(rows));
-      return isRefused ? undefined : asBuffer(text as Uint8Array);
+      if (Number(count) !== end - first) throw damaged("Parquet", "rows are missing");
+      return asBuffer(text as Uint8Array);
     }
 
-    async function* jsonPages(end: number): Chunks {
-      for (let first = 0; first < end; first += PAGE_ROWS) yield (await page(first, asJson)) as Buffer;
+    async function* jsonPages(from: number, to: number): Chunks {
+      for (const [first, end] of pagesOf(from, to, PAGE_ROWS)) {
+        const page = await jsonPage(first, end);
+        onRead?.(end / rows);
+        yield page;
+      }
     }
 
     async function* laterPages(plan: Plan): AsyncGenerator<Part> {
-      let flat = flatReading(plan, types, (name) => expression(name, types.get(name) as string));
-      for (let first = PAGE_ROWS; first < Number(rows); first += PAGE_ROWS) {
-        const block = flat && (await page(first, flat.line, flat.isUnplain));
-        // A file with one such page is likely to have more.
-        if (!block) flat = undefined;
-        yield flat && block ? { plan: flat.plan, block } : { plan, block: (await page(first, asJson)) as Buffer };
+      const flat = flatReading(plan, types, (name) => expression(name, types.get(name) as string));
+      let done = firstRows;
+      for (const [first, end] of pagesOf(done, rows, PAGE_ROWS * pagesAtOnce)) {
+        const block = flat && (await flatPages.fetch(`SELECT ${flat.columns} ${rowsFrom(first, end)}`, end - first));
+        // A file with one page that is not plain is likely to have more.
+        if (!flat || !block) break;
+        onRead?.((done = end) / rows);
+        yield { plan: flat.plan, block };
       }
+      for await (const block of jsonPages(done, rows)) yield { plan, block };
     }
 
-    async function* laterParts(plan: Plan, blockBytes: number): AsyncGenerator<Part> {
-      for await (const whole of readAhead(laterPages(plan))) {
-        const text = (async function* (): Chunks {
-          yield whole.block;
-        })();
-        for await (const block of cutBlocks(text, blockBytes)) yield { plan: whole.plan, block };
-      }
+    async function* laterParts(plan: Plan, sizes: BlockSizes): AsyncGenerator<Part> {
+      const ring = new BlockRing(sizes);
+      for await (const page of readAhead(laterPages(plan)))
+        for await (const block of ring.cut(page.block)) yield { plan: page.plan, block };
     }
 
     function refine(layout: Layout): Layout {
@@ -155,10 +175,10 @@ export function withParquet(
     const names = [...types.keys()];
     const ownRoles = ROLES.map((role) => [role, names.includes(role) ? role : ""]);
     await use({
-      lines: (which) => readAhead(jsonPages(which === "all" ? Number(rows) : Math.min(PAGE_ROWS, Number(rows)))),
+      lines: (which) => readAhead(jsonPages(0, which === "all" ? rows : firstRows)),
       laterParts,
       refine,
       ...(choices.length > 0 && { columns: Object.fromEntries(ownRoles) }),
-    });
+    }).finally(() => flatPages.close());
   });
 }
