@@ -53,7 +53,13 @@ const bundle = () => run(process.execPath, ["scripts/bundle.js"]);
 const sources = readdirSync("lib", { recursive: true }).filter((path) => /\.(ts|py)$/.test(path));
 unlessFresh(
   "dist/.built",
-  ["package-lock.json", "tsconfig.json", "scripts/bundle.js", "scripts/compile-wasm.js", ...sources.sort().map((path) => join("lib", path))],
+  [
+    "package-lock.json",
+    "tsconfig.json",
+    "scripts/bundle.js",
+    "scripts/compile-wasm.js",
+    ...sources.sort().map((path) => join("lib", path)),
+  ],
   () => {
     console.error("Building...");
     rmSync("dist", { recursive: true, force: true });

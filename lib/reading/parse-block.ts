@@ -56,7 +56,8 @@ function addCopies(parser: RequestParser, splitter: Splitter): void {
 
 /** Parses whole records. It needs nothing from any other block, so any thread can run it. */
 export function parseBlock(filePlan: Plan, block: Buffer, arena = new Arena(), takesShortcuts = true): ParsedBlock {
-  if (filePlan.format === ORACLE_GENERAL.format) return parseOracleGeneral(block, filePlan.selection, arena, takesShortcuts);
+  if (filePlan.format === ORACLE_GENERAL.format)
+    return parseOracleGeneral(block, filePlan.selection, arena, takesShortcuts);
   const format = formatNamed(filePlan.format);
   const { splitter, layout: plan } = splitterOf(filePlan);
   const { fields } = splitter;

@@ -58,7 +58,11 @@ export class Demand {
   /** Each object's largest transfer or, from a range reply, its total size; or 1. It is 0 for one that has no request. */
   sizes(unit: CapacityUnit): Float64Array {
     if (this.sizesIn[unit]) return this.sizesIn[unit];
-    const { sizes, areSteady } = largestClaims(this.requests, this.objects, unit === "bytes" ? this.claims() : undefined);
+    const { sizes, areSteady } = largestClaims(
+      this.requests,
+      this.objects,
+      unit === "bytes" ? this.claims() : undefined,
+    );
     if (unit === "bytes") this.areSteady = areSteady && !this.trace.rangeStart;
     return (this.sizesIn[unit] = sizes);
   }

@@ -59,7 +59,7 @@ export function plainLru(demand: Demand, { capacity, unit }: Capacity): PlainCac
       let [oldSizes, oldFrom, oldTo] = [0, 0, 0];
       return (from, to, hits) => {
         const stretch = [state.byteOffset, held, previousOf(from, to), sizesOf(from, to), hits, from];
-        for (let done = 0; ; ) {
+        for (let done = 0; ;) {
           done = bench.kernels.judgeLru(...stretch, done, to - from, oldSizes, oldFrom, oldTo);
           if (done < 0) return;
           [oldFrom, oldTo] = [state[OLDEST], Math.min(state[OLDEST] + STRETCH, sizes.length)];
@@ -77,7 +77,12 @@ export function plainSieve(demand: Demand, { capacity, unit }: Capacity): PlainC
     bytes: objects + 12 * length + bytesFor(table),
     start(bench) {
       const marks = bench.take(Uint8Array, objects).fill(0);
-      const arrays = [stateOn(bench, capacity), marks, bench.take(Int32Array, length), bench.take(Float64Array, length)];
+      const arrays = [
+        stateOn(bench, capacity),
+        marks,
+        bench.take(Int32Array, length),
+        bench.take(Float64Array, length),
+      ];
       const own = arrays.map(({ byteOffset }) => byteOffset);
       const [keysOf, sizesOf] = [bench.stretchOf(requests), loaderOf(bench, table)];
       return (from, to, hits) =>

@@ -10,6 +10,8 @@ import { TraceBuilder } from "../../lib/trace/builder.js";
 import { formatNamed } from "../../lib/reading/format/detect.js";
 import { BatchWriter } from "../../lib/trace/batch.js";
 import { columnsOf } from "../../lib/reading/fields/request-parser.js";
+import { ORACLE_GENERAL } from "../../lib/reading/format/traces/oracle-general.js";
+import { planOf } from "../../lib/reading/plan.js";
 import { file, rowsOf } from "../support/files.js";
 import { readInPieces } from "../support/pieces.js";
 
@@ -28,6 +30,10 @@ const LOGS = {
     ["12345678", "1234567890123456", "18446744073709551615", "18446744073709551616", "4611686018427387904", "012345678"]
       .map((id, i) => `170000000${i},${id},1\n`)
       .join(""),
+  ],
+  ranges: [
+    "time,url,bytes,range_start,total_size\n",
+    lines((i, url) => `170000000${i},${url},10,${i % 2 ? "" : 9 ** i - 1},${i % 3 ? 7 ** (3 * i) : ""}\n`),
   ],
   dates: ["size\turl\ttime\n", lines((i, url) => `${i}\t${url}\t2023-11-14T22:13:2${i}Z\n`)],
   common: [
@@ -50,6 +56,17 @@ const changes = fc.array(
   { maxLength: 4 },
 );
 
+function outcomeOf(plan, block, takesShortcuts) {
+  const { batch, ...rest } = parseBlock(plan, block, undefined, takesShortcuts);
+  const builder = new TraceBuilder();
+  builder.add(batch);
+  return {
+    ...rest,
+    hashes: Object.values(batch.texts).map(({ keys }) => [...keys.subarray(0, 3 * batch.length)]),
+    rows: rowsOf(builder.finish()),
+  };
+}
+
 test.each(Object.entries(LOGS))(
   "the shortcut through %s takes plain lines, and changes no result",
   (_, [header, body]) => {
@@ -58,16 +75,7 @@ test.each(Object.entries(LOGS))(
     expect(formatNamed(plan.format).shortcut(plan, new BatchWriter(columnsOf(plan), 9), block)(0)).toBeGreaterThan(
       block.length / 4,
     );
-    const parse = (text, takesShortcuts) => {
-      const { batch, ...rest } = parseBlock(plan, Buffer.from(`${text}\n`), undefined, takesShortcuts);
-      const builder = new TraceBuilder();
-      builder.add(batch);
-      return {
-        ...rest,
-        hashes: Object.values(batch.texts).map(({ keys }) => [...keys.subarray(0, 3 * batch.length)]),
-        rows: rowsOf(builder.finish()),
-      };
-    };
+    const parse = (text, takesShortcuts) => outcomeOf(plan, Buffer.from(`${text}\n`), takesShortcuts);
     fc.assert(
       fc.property(changes, (edits) => {
         const text = edits.reduce(
@@ -81,6 +89,32 @@ test.each(Object.entries(LOGS))(
     );
   },
 );
+
+test.each(Object.entries(LOGS))("the shortcut through %s goes on from piece to piece", (_, [header, body]) => {
+  const { plan } = chooseReading(sampleOf("log", Buffer.from(header + body)), settingsFrom({}));
+  // One line is longer than a piece.
+  const long = body.replace("/abcde", `/${"long".repeat(40_000)}`);
+  const block = Buffer.from(body.repeat(1500) + long + body.repeat(1500));
+  const [fast, general] = [true, false].map((takesShortcuts) => outcomeOf(plan, block, takesShortcuts));
+  expect(general.rows).toHaveLength(6 * 3001);
+  expect(fast).toEqual(general);
+});
+
+test("the shortcut through oracleGeneral changes no result, whatever kind of key an id has", () => {
+  const ids = [0n, 9_999_999n, 10_000_000n, 2n ** 62n, 2n ** 62n + 2n ** 59n, 3n * 2n ** 62n + 5n, 2n ** 64n - 1n];
+  const block = Buffer.alloc(24 * 7000);
+  for (let row = 0; row < 7000; row++) {
+    block.writeUInt32LE(1700000000 + ((row * 37) % 101), 24 * row);
+    block.writeBigUInt64LE(ids[row % ids.length], 24 * row + 4);
+    block.writeUInt32LE(2 ** 32 - 1 - row, 24 * row + 12);
+  }
+  const plan = planOf(ORACLE_GENERAL, settingsFrom({}), "trace");
+  const [fast, general] = [true, false].map((takesShortcuts) => outcomeOf(plan, block, takesShortcuts));
+  expect(fast.rows.slice(0, 7).map(({ object }) => object)).toEqual(
+    [0, 101, 202, 303, 404, 505, 606].map((row) => String(ids[row % ids.length])),
+  );
+  expect(fast).toEqual(general);
+});
 
 test.each([1, 2, 3])("a file read in place on %i threads equals the same as a stream", async (threads) => {
   const rows = Array.from(

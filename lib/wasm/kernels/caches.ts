@@ -104,7 +104,7 @@ export function judgeSieve(
     if (isHit) store<u8>(marks + id, VISITED);
     if (isHit || size > capacity) continue;
 
-    for (used += size; used > capacity; ) {
+    for (used += size; used > capacity;) {
       const candidate = wordAt(queue, hand);
       const candidateSize = numberAt(queueSizes, hand++);
       const isSpared = load<u8>(marks + candidate) === VISITED;

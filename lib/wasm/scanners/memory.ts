@@ -16,7 +16,9 @@ const WORD_BASES: usize = WORD_COUNTS + 4 * MOST_TEXTS;
 export const RULES: usize = 8192;
 export const TIMES: usize = RULES + 4 * MOST_FIELDS;
 export const SIZES: usize = TIMES + 8 * MOST_ROWS;
-export const STATUSES: usize = SIZES + 8 * MOST_ROWS;
+export const RANGE_STARTS: usize = SIZES + 8 * MOST_ROWS;
+export const TOTAL_SIZES: usize = RANGE_STARTS + 8 * MOST_ROWS;
+export const STATUSES: usize = TOTAL_SIZES + 8 * MOST_ROWS;
 const KEYS: usize = STATUSES + 2 * MOST_ROWS;
 const WORDS: usize = KEYS + MOST_TEXTS * KEY_BYTES * MOST_ROWS;
 /** A piece of the block, which is followed by some room, since vectors are read past its end. */

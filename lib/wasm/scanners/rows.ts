@@ -3,7 +3,18 @@ import { BYTE_ORDER_MARK, CR, DASH, HASH, LF, MOST_EXACT, QUOTE, SPACE } from ".
 import { byteAt, digitCount, fewDigits, findOrLineEnd, valueOf } from "./bytes";
 import { readTime } from "./host";
 import { addName } from "./keys";
-import { DATA, MOST_FIELDS, MOST_TEXTS, RULES, SIZES, SPAN, STATUSES, TIMES } from "./memory";
+import {
+  DATA,
+  MOST_FIELDS,
+  MOST_TEXTS,
+  RANGE_STARTS,
+  RULES,
+  SIZES,
+  SPAN,
+  STATUSES,
+  TIMES,
+  TOTAL_SIZES,
+} from "./memory";
 import { earliest, setRowCount, tooLate } from "./memory";
 
 /** A byte for each field, with its kind, and another with its column if it is text. */
@@ -21,6 +32,8 @@ enum Kind {
   NumberTime,
   Bytes,
   Status,
+  RangeStart,
+  TotalSize,
 }
 
 const APOSTROPHE: u32 = 39;
@@ -34,6 +47,8 @@ const MICROSECOND_DIGITS: i32 = 6;
 let time: f64 = 0;
 let bytes: u64 = 0;
 let status: u64 = 0;
+let rangeStart: f64 = 0;
+let totalSize: f64 = 0;
 
 /** What turns a count of 10^-digits seconds into microseconds. */
 function microsecondsPer(digits: i32): f64 {
@@ -65,6 +80,17 @@ function readNumber(kind: i32, start: usize, timeDigits: i32, timeFactor: f64): 
   return end;
 }
 
+/** The same for a range's start or total size, which is unknown if the field is empty. */
+function readExtent(kind: i32, start: usize): usize {
+  const count = digitCount(start);
+  const value = count > 0 ? valueOf(start, count) : 0;
+  if (value > MOST_EXACT) return 0;
+  const extent = count > 0 ? <f64>(<i64>value) : NaN;
+  if (kind === Kind.RangeStart) rangeStart = extent;
+  else totalSize = extent;
+  return start + count;
+}
+
 /** Reads a field of text, and returns where it ends, or 0 if it is not plain. */
 function readText(kind: i32, column: i32, start: usize, delimiter: u32): usize {
   const first = byteAt(start);
@@ -86,7 +112,8 @@ function readRow(at: usize, fields: i32, delimiter: u32, timeDigits: i32, timeFa
   if (byteAt(at) === HASH || byteAt(at) === BYTE_ORDER_MARK) return 0;
   for (let field = 0; field < fields; field++) {
     const kind = <i32>byteAt(ROW_KINDS + field);
-    if (kind >= Kind.NumberTime) at = readNumber(kind, at, timeDigits, timeFactor);
+    if (kind >= Kind.RangeStart) at = readExtent(kind, at);
+    else if (kind >= Kind.NumberTime) at = readNumber(kind, at, timeDigits, timeFactor);
     else at = readText(kind, byteAt(ROW_COLUMNS + field), at, delimiter);
     if (at === 0) return 0;
     const isLast = field === fields - 1;
@@ -117,6 +144,8 @@ export function scanRows(
     if (timeDigits >= 0 && !(time >= earliest && time < tooLate)) break;
     store<f64>(TIMES + 8 * row, time);
     store<f64>(SIZES + 8 * row, <f64>(<i64>bytes));
+    store<f64>(RANGE_STARTS + 8 * row, rangeStart);
+    store<f64>(TOTAL_SIZES + 8 * row, totalSize);
     store<u16>(STATUSES + 2 * row, <u16>status);
     for (let column = 0; column < texts; column++)
       addName(column, row, load<usize>(BOUNDS + 8 * column), load<usize>(BOUNDS + 8 * column + 4));

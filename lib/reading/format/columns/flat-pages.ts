@@ -74,7 +74,9 @@ export class FlatPages {
   async fetch(query: string, count: number): Promise<Buffer | undefined> {
     try {
       const path = join((this.folder ??= scratchFolder()).path, "page");
-      const [[written]] = (await this.database.runAndReadAll(`COPY (${query}) TO ${sqlText(path)} ${AS_ROWS}`)).getRowsJS();
+      const [[written]] = (
+        await this.database.runAndReadAll(`COPY (${query}) TO ${sqlText(path)} ${AS_ROWS}`)
+      ).getRowsJS();
       const rows = await this.read(path);
       return Number(written) === count && !rows.includes(QUOTE) && !rows.includes(BYTE_ORDER_MARK) ? rows : undefined;
     } catch {

@@ -48,7 +48,7 @@ function expression(name: string, type: string): string {
 
 /** The first and end row of each page. Pages end at multiples of `size`, as row groups usually do. */
 function* pagesOf(from: number, to: number, size: number): Generator<[first: number, end: number]> {
-  for (let first = from; first < to; ) {
+  for (let first = from; first < to;) {
     const end = Math.min(to, size * (Math.floor(first / size) + 1));
     yield [first, end];
     first = end;

@@ -12,7 +12,8 @@ import { VerdictFinder } from "./verdict-finder.js";
 const PIECE_BYTES = 1 << 17;
 const KEY_WORDS = 3;
 
-type Constant = "DATA" | "TIMES" | "SIZES" | "STATUSES" | "MOST_ROWS" | "MOST_FIELDS" | "ROW_KINDS" | "ROW_COLUMNS";
+type ColumnPlace = "TIMES" | "SIZES" | "RANGE_STARTS" | "TOTAL_SIZES" | "STATUSES";
+type Constant = ColumnPlace | "DATA" | "MOST_ROWS" | "MOST_FIELDS" | "ROW_KINDS" | "ROW_COLUMNS";
 type Routine = "prepare" | "rowCount" | "startText" | "keysAt" | "wordsAt" | "wordCount" | ScanRoutine;
 type ScanRoutine = "scanRows" | "scanLogLines" | "scanRecords";
 type Exports = Record<Constant, { value: number }> &
@@ -48,7 +49,13 @@ export class Scanner {
    * Returns a shortcut that adds to `batch` whatever `scan` reads of a block. The block is copied in a piece at a time.
    * Its records are lines, unless they have a fixed length of `recordBytes`.
    */
-  shortcut(plan: Pick<Plan, "time" | "selection">, batch: BatchWriter, block: Buffer, scan: Scan, recordBytes?: number): Shortcut {
+  shortcut(
+    plan: Pick<Plan, "time" | "selection">,
+    batch: BatchWriter,
+    block: Buffer,
+    scan: Scan,
+    recordBytes?: number,
+  ): Shortcut {
     const { time, selection } = plan;
     const { DATA, MOST_ROWS, prepare, rowCount, startText } = this.exports;
     this.readTime = time && timeReader(time);
@@ -59,7 +66,7 @@ export class Scanner {
     const copyOut = this.copier(batch);
     let [start, end] = [0, 0];
     return (from) => {
-      for (let at = from; ; ) {
+      for (let at = from; ;) {
         const isNew = at >= end;
         if (isNew) {
           [start, end] = [at, endOfPiece(block, at, recordBytes)];
@@ -80,13 +87,17 @@ export class Scanner {
   }
 
   private copier(batch: BatchWriter): (rows: number) => void {
-    const { memory, TIMES, SIZES, STATUSES, keysAt, wordsAt, wordCount } = this.exports;
-    const [{ buffer }, times, sizes, statuses] = [memory, TIMES.value, SIZES.value, STATUSES.value];
+    const { memory, TIMES, SIZES, RANGE_STARTS, TOTAL_SIZES, STATUSES, keysAt, wordsAt, wordCount } = this.exports;
+    const { buffer } = memory;
+    const places = [TIMES, SIZES, RANGE_STARTS, TOTAL_SIZES, STATUSES];
+    const [times, sizes, starts, totals, statuses] = places.map(({ value }) => value);
     const writers = [batch.object, ...batch.labels.map(({ writer }) => writer)];
     return (rows) => {
-      const { time, bytes, status } = batch.numbers;
+      const { time, bytes, rangeStart, totalSize, status } = batch.numbers;
       if (time) copyInto(time, batch.length, new Float64Array(buffer, times, rows));
       if (bytes) copyInto(bytes, batch.length, new Float64Array(buffer, sizes, rows));
+      if (rangeStart) copyInto(rangeStart, batch.length, new Float64Array(buffer, starts, rows));
+      if (totalSize) copyInto(totalSize, batch.length, new Float64Array(buffer, totals, rows));
       if (status) copyInto(status, batch.length, new Uint16Array(buffer, statuses, rows));
       writers.forEach((writer, column) => {
         const keys = new Int32Array(buffer, keysAt(column), KEY_WORDS * rows);

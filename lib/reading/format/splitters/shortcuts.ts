@@ -8,7 +8,17 @@ import type { Shortcut } from "../format.js";
 import { threadScanner } from "./scanner.js";
 
 /** The kinds of field in a delimited row, as `wasm/scanners/rows.ts` numbers them. */
-const KINDS = { other: 0, text: 1, method: 2, dateTime: 3, numberTime: 4, bytes: 5, status: 6 };
+const KINDS = {
+  other: 0,
+  text: 1,
+  method: 2,
+  dateTime: 3,
+  numberTime: 4,
+  bytes: 5,
+  status: 6,
+  rangeStart: 7,
+  totalSize: 8,
+};
 const NO_COLUMN = 255;
 const NO_TIMES = -1;
 
@@ -44,6 +54,8 @@ function fieldRules(plan: Plan, texts: readonly Role[]): { kinds: Uint8Array; co
     time: plan.time?.kind === "number" ? KINDS.numberTime : KINDS.dateTime,
     bytes: KINDS.bytes,
     status: KINDS.status,
+    rangeStart: KINDS.rangeStart,
+    totalSize: KINDS.totalSize,
     host: KINDS.other,
     ...Object.fromEntries(texts.map((role) => [role, KINDS.text])),
     method: KINDS.method,

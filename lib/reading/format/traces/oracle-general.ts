@@ -43,7 +43,13 @@ export async function* recordBlocks(chunks: Chunks, size: number): Chunks {
 function scanAll(block: Buffer, selection: Selection, batch: BatchWriter): boolean {
   const scanner = selection.from <= 0 && selection.to === Infinity && threadScanner();
   if (!scanner) return false;
-  scanner.shortcut({ selection }, batch, block, (at, length, room) => scanner.exports.scanRecords(at, length, room), RECORD.bytes)(0);
+  scanner.shortcut(
+    { selection },
+    batch,
+    block,
+    (at, length, room) => scanner.exports.scanRecords(at, length, room),
+    RECORD.bytes,
+  )(0);
   return true;
 }
 
