@@ -4,6 +4,7 @@ import { READ_OPTIONS, type ReadOptions } from "../reading/options.js";
 import "../runtime.js";
 import type { Appetite } from "../engines/memory.js";
 import { readTraceFor } from "../engines/read-trace.js";
+import { checkRoomForResult } from "../engines/resident.js";
 import { traceFromRows } from "../trace/requests.js";
 import { tableCsv, tableText } from "../tables/render.js";
 import type { Table } from "../tables/table.js";
@@ -12,6 +13,7 @@ import type { Trace } from "../trace/trace.js";
 import { isStandardOutput } from "../writers/destination.js";
 import { checkOutput, forTerminal } from "../writers/file.js";
 import type { SharedFlags } from "./options.js";
+import { bytesOfWindows, bytesToPrint } from "./result-size.js";
 
 /** One request with every column, on which an analysis can check its options. */
 export const PROBE = traceFromRows([
@@ -35,10 +37,17 @@ export function readOptionsOf(flags: SharedFlags): ReadOptions {
 }
 
 /** Flags, and what the command takes beside the trace if that is more than a plain analysis does. */
-export type Hungry = SharedFlags & { appetite?: Appetite };
+export type Hungry = SharedFlags & {
+  appetite?: Appetite;
+  window?: string;
+  /** How many results each window has, as one for each cache. */
+  runs?: number;
+};
 
-export function readLogs(files: readonly string[], flags: Hungry): Promise<Trace> {
-  return readTraceFor(files, readOptionsOf(flags), flags.appetite);
+export async function readLogs(files: readonly string[], flags: Hungry): Promise<Trace> {
+  const trace = await readTraceFor(files, readOptionsOf(flags), flags.appetite);
+  checkRoomForResult(() => bytesOfWindows(trace, flags.window, flags.runs));
+  return trace;
 }
 
 /** Reads the logs and analyses them. A mistyped option is refused first, not after minutes of reading. */
@@ -90,10 +99,13 @@ function jsonText(value: unknown): string {
  */
 export function print(
   result: Pick<Result, "warnings"> & Partial<Result>,
-  { json, csv }: SharedFlags,
+  flags: SharedFlags,
   presentation: Presentation,
   isOutputTaken = false,
 ): void {
+  // A command that has written a file has done its work, and prints little.
+  if (!("out" in flags)) checkRoomForResult(() => bytesToPrint(result));
+  const { json, csv } = flags;
   for (const warning of result.warnings) console.error(`Warning: ${printable(warning)}`);
   if (result.input?.files.length && !json && !csv) console.error(printable(describeReading(result.input)));
   const asText = (part: Table | string): string => `${typeof part === "string" ? part : tableText(part)}\n`;

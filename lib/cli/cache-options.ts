@@ -2,6 +2,13 @@ import type { Command } from "commander";
 import type { CacheOptions } from "../simulate/setup.js";
 import { toNumber } from "./options.js";
 
+const DEFAULT_SIZE_COUNT = 3;
+
+/** How many caches a simulation runs, the infinite one included. */
+export function cacheCount({ policy = "lru", size }: { policy?: string; size?: string }): number {
+  return 1 + policy.split(",").length * (size?.split(",").length ?? DEFAULT_SIZE_COUNT);
+}
+
 export const SIZE_HELP = "as in 1GB,2GiB or 500objects or 10%";
 
 /** Adds the flags that say how simulated caches behave. */

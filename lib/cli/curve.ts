@@ -18,6 +18,10 @@ async function run(files: string[], flags: SharedFlags & CurveOptions): Promise<
   const result = log.sample
     ? curveOfSample(log.sample, { size, identity, warmup })
     : lruCurve(log.trace, { size, identity, warmup, sample, seed });
+  if (log.sample && sample !== undefined)
+    result.warnings.push(
+      "The log does not fit in memory, so the sample is the largest that does, and not that of --sample.",
+    );
   print(result, flags, { text: () => [tables.simulation(result)], csv: () => tables.simulation(result) });
 }
 

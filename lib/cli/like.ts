@@ -18,6 +18,7 @@ import { traceFromRows } from "../trace/requests.js";
 import { LABEL_COLUMNS } from "../trace/trace.js";
 import type { HeldLog } from "../workload/object-sample/held-log.js";
 import { APPETITES } from "./appetites.js";
+import { cacheCount } from "./cache-options.js";
 import { print, readLogs } from "./analyse.js";
 import { jobFor, withReader, type HeldReader } from "./held.js";
 import type { SharedFlags } from "./options.js";
@@ -85,7 +86,7 @@ export async function simulateLike(
   const options = { ...serverOptionsOf(flags), size, window, tz };
   simulateServer(PROBE, { ...options, warmup: undefined });
   const readWhole: HeldReader = async (reading) => ({
-    trace: await readLogs(files, { ...reading, appetite: APPETITES.server }),
+    trace: await readLogs(files, { ...reading, appetite: APPETITES.server, window, runs: cacheCount({ size }) }),
   });
   const { trace } = await readServerLog(readWhole, files, flags, options.config);
   const result = simulateServer(

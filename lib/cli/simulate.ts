@@ -4,7 +4,7 @@ import type { PolicyName } from "../simulate/policies/index.js";
 import type { CacheOptions } from "../simulate/setup.js";
 import type { Trace } from "../trace/trace.js";
 import { APPETITES } from "./appetites.js";
-import { SIZE_HELP, cacheOptions, withCacheFlags } from "./cache-options.js";
+import { SIZE_HELP, cacheCount, cacheOptions, withCacheFlags } from "./cache-options.js";
 import { addToList, analysisCommand, labelsFor, withExample, withReadFlags, type SharedFlags } from "./options.js";
 import { withServerFlags } from "./server-options.js";
 
@@ -48,7 +48,12 @@ async function run(files: string[], flags: Flags): Promise<void> {
   }
   const result = await analyse(
     files,
-    { ...flags, labels: labelsFor(flags.cacheControl ? "cacheControl" : undefined), appetite: APPETITES.simulate },
+    {
+      ...flags,
+      labels: labelsFor(flags.cacheControl ? "cacheControl" : undefined),
+      appetite: APPETITES.simulate,
+      runs: cacheCount(flags),
+    },
     (trace) => simulate(prepared(trace), { ...cacheOptions(flags), policy, size, window, tz, threads, bound }),
     check,
   );

@@ -110,7 +110,7 @@ export async function cacheabilityOfFiles(
   const question = questionIn(options);
   const sum = oneOf("--engine", options.engine ?? "local", ["local", "spark"]) === "spark" ? sumOnSpark : sumLocally;
   const { reuse, ...summed }: Summed & { reuse?: Reuse } = await sum([inputs].flat(), options, question);
-  return { ...resultOf(summedUp(summed, options.includeHost)), ...(reuse && { reuse }) };
+  return { ...resultOf(summedUp(summed, options)), ...(reuse && { reuse }) };
 }
 
 /**
@@ -131,7 +131,7 @@ export async function popularityOfFiles(
   const identity = oneOf("--identity", options.identity ?? "id", ["id", "size"]);
   const settings = fitSettings(options);
   const question = { window: "all", identity, tz: "UTC", countsRequests: true };
-  const summed = summedUp(await sumLocally([inputs].flat(), options, question), options.includeHost);
+  const summed = summedUp(await sumLocally([inputs].flat(), options, question), options);
   const { input, warnings } = resultOf(summed);
   const { earliest, latest } = summed.overview.run;
   const counts = Tally.from(new Map(summed.totals.answers[0].windows[0].requestCounts));

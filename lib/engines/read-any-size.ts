@@ -110,17 +110,18 @@ function totalsOf(summed: Summed): LogTotals {
 
 async function readTwice(
   { sources, warnings }: FoundSources,
-  settings: ReadSettings,
+  options: ReadOptions,
   { room, job, held }: { room: Room; job: AnySizeJob; held: Holding },
 ): Promise<HeldLog> {
   if (room.free <= 0) throw noRoomForSample(room);
+  const settings = checkedSettings(options, room);
   const watcher = new Watcher();
   const tested = settings.where.length > 0 ? settings.labels : [];
   const labels = [...new Set([...TOTALS_LABELS, ...tested])] as ReadSettings["labels"];
   const disk = { sources, settings: { ...settings, labels }, memory: room.limit, questions: job.questions };
   const summed = await sumOnDisk({ ...disk, watch: (batch) => watcher.add(batch) });
   summed.input.warnings.push(...warnings);
-  const totals = totalsOf(summedUp(summed, settings.includeHost));
+  const totals = totalsOf(summedUp(summed, options));
   const { summary: ideal, windows } = totals.answers[0].result;
   const whole = { ideal, objects: windows[0].objects, gets: watcher.gets };
   const share = shareFitting(room, job, held, whole, (4 * watcher.nameWords) / ideal.requests);
@@ -177,5 +178,5 @@ export async function readAnySize(found: FoundSources, options: ReadOptions, job
     held = error.holding;
   }
   collectGarbage();
-  return readTwice(found, checkedSettings(options, room), { room, job, held });
+  return readTwice(found, options, { room, job, held });
 }

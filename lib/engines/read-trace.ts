@@ -2,11 +2,12 @@ import { parseShare } from "../base/units.js";
 import { settingsFrom, withThreads, type ReadOptions, type ReadSettings } from "../reading/options.js";
 import { findSources, type FoundSources } from "../reading/source/sources.js";
 import { collapseRepeats } from "../trace/collapse.js";
-import { sharedPathWarning, sharedPathsIn } from "../trace/shared-paths.js";
+import { sharedPathsIn } from "../trace/shared-paths.js";
 import { parseDuration } from "../trace/time.js";
 import { UNKNOWN_TOTAL, type Trace } from "../trace/trace.js";
 import { holdTrace } from "./hold-trace.js";
 import { PLAIN_APPETITE, Room, machineMemory, parseMemory, type Appetite, type Holding } from "./memory.js";
+import { wholeInputWarnings } from "./reading-warnings.js";
 import { collectGarbage } from "./resident.js";
 
 /** Checks the options, so that a mistyped value is refused now and not after minutes of reading. */
@@ -37,9 +38,11 @@ export async function readSources(
   const check = (holding: Holding, share: number): void => room.check(holding, share);
   const trace = await holdTrace(sources, settings, { check, roundBytes: room.roundBytes });
   if (options.memory !== undefined) collectGarbage();
-  trace.input.warnings.push(...warnings, ...(settings.includeHost ? [] : sharedPathWarning(sharedPathsIn(trace))));
-  if (options.rangeParam !== undefined && !trace.totalSize?.includes(UNKNOWN_TOTAL))
-    trace.input.warnings.push(`No URL has a range in ${options.rangeParam}, so --range-param changed nothing.`);
+  const found = {
+    sharedPaths: () => sharedPathsIn(trace),
+    hasUnknownTotals: () => trace.totalSize?.includes(UNKNOWN_TOTAL) ?? false,
+  };
+  trace.input.warnings.push(...warnings, ...wholeInputWarnings(options, found));
   const sampled = parseShare("--sampled", options.sampled ?? 1);
   if (sampled < 1) trace.input.sampled = sampled;
   return options.collapse === undefined ? trace : collapseRepeats(trace, options.collapse);

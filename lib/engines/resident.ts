@@ -41,3 +41,17 @@ export function checkResident(file: string): void {
   if (afterCollecting > MOST_SHARE * limit)
     throw new InputError(`${file}: reading it takes more than --memory ${formatBytes(limit)}. Allow more.`);
 }
+
+/** Refuses a result that is about to take more than is left. `bytesFor` is asked only under a limit. */
+export function checkRoomForResult(bytesFor: () => number): void {
+  if (limit === Infinity) return;
+  const bytes = bytesFor();
+  if (process.memoryUsage.rss() + bytes <= limit) return;
+  collectGarbage();
+  const need = process.memoryUsage.rss() + bytes;
+  if (need > limit)
+    throw new InputError(
+      `With its result, this would take about ${formatBytes(need)} of memory, and the limit is ${formatBytes(limit)}. ` +
+        "Ask for fewer rows, as with a longer --window, or allow more.",
+    );
+}

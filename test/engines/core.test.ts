@@ -179,3 +179,19 @@ test("a label that no file has, and more groups than fit, are refused", async ()
     /more than 20,000 windows/,
   );
 });
+
+test("a --range-param that changes nothing is warned of in memory, on disk and with a state", async () => {
+  const path = file(`time,url,bytes\n${T},/v?range=0-9,10\n${T + 1},/v?range=10-19,10\n`);
+  for (const [rangeParam, count] of [
+    ["range", 0],
+    ["bytes", 1],
+  ]) {
+    const results = [
+      cacheability(await readTrace(path, { rangeParam })),
+      await cacheabilityOfFiles(path, { rangeParam }),
+      await cacheabilityOfFiles(path, { rangeParam, state: folder() }),
+    ];
+    const counts = results.map(({ warnings }) => warnings.filter((text) => text.includes("changed nothing")).length);
+    expect(counts).toEqual([count, count, count]);
+  }
+});

@@ -60,6 +60,15 @@ test.each(COMMANDS.map((args) => [args.filter((arg) => !arg.includes("/")).join(
   },
 );
 
+test.each([
+  ["stats", LOG, "--window", "5s"],
+  ["simulate", LOG, "--window", "10s"],
+  ["sql", "SELECT time, object, agent FROM requests", LOG],
+])("a long result of %s keeps the least limit too", (...args) => {
+  const { status, limit, peakBytes } = atLeastLimit([...args, "--json"], 300e6);
+  expect([status, limit > 300e6, peakBytes <= limit], `${peakBytes} of ${limit}`).toEqual([0, true, true]);
+});
+
 test("standard input is sampled as a file is", () => {
   const curveOf = (path, input?) =>
     JSON.parse(cachescope(["curve", path, "--memory", "250MB", "--json"], { input }).stdout);

@@ -39,6 +39,10 @@ export class Answerer {
     return this.cells.bytes + (this.groupCells?.bytes ?? 0);
   }
 
+  get windowCount(): number {
+    return this.finder.starts.length;
+  }
+
   add(rows: Rows): void {
     const { length, name, size, group } = rows;
     const { cells, groupCells } = this;

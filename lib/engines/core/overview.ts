@@ -1,5 +1,6 @@
 import type { Batch } from "../../trace/batch.js";
 import { joinRuns, runOf, type TimeRun } from "../../trace/log-order.js";
+import { UNKNOWN_TOTAL } from "../../trace/trace.js";
 import { commonest, type StatusCount } from "../../workload/achieved.js";
 import { isHit } from "../../workload/cache-status.js";
 import { addRangeFaults, countRangeFaults, type RangeFaults } from "../../workload/warnings.js";
@@ -18,6 +19,8 @@ export interface Overview {
   /** Whether some request is called a hit or a miss, and whether some has the label by which they are grouped. */
   hasVerdicts: boolean;
   hasGroups: boolean;
+  /** Whether some request is for a range of an object of unknown size, as one from a URL is. */
+  hasUnknownTotals: boolean;
   statuses: StatusCount[];
   /** The hashes of up to two hosts. */
   hosts: number[];
@@ -44,6 +47,7 @@ export function overviewOf(
     hasSizes: numbers.bytes !== undefined,
     hasVerdicts: statuses.some(({ status }) => isHit(status) !== undefined),
     hasGroups,
+    hasUnknownTotals: numbers.totalSize?.includes(UNKNOWN_TOTAL) ?? false,
     statuses: commonest(statuses, MOST_STATUSES),
     hosts: firstTwo(hosts ?? []),
   };
@@ -66,6 +70,7 @@ export function joinOverviews(before: Overview | undefined, after: Overview): Ov
     rangeFaults: addRangeFaults(before.rangeFaults, after.rangeFaults),
     hasVerdicts: before.hasVerdicts || after.hasVerdicts,
     hasGroups: before.hasGroups || after.hasGroups,
+    hasUnknownTotals: before.hasUnknownTotals || after.hasUnknownTotals,
     statuses: addStatuses([...before.statuses, ...after.statuses]),
     hosts: firstTwo([...before.hosts, ...after.hosts]),
   };

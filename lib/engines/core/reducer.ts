@@ -15,6 +15,8 @@ import { missesListed, type Totals } from "./totals.js";
 
 /** 256 to this power is more files than any input needs; a name that still does not fit is alone. */
 const MOST_LEVELS = 4;
+/** A window takes half the memory that one of a group does. */
+const WINDOWS_PER_GROUP_WINDOW = 2;
 /** Ctrl-C needs a turn of the event loop. */
 const PAGES_PER_TURN = 64;
 
@@ -88,6 +90,7 @@ export class Reducer {
     for (const { words, length } of this.pages.read(path)) {
       rows.read(words, length, add);
       this.checkGroups(this.groupNames.count);
+      this.checkWindows();
       const fixed = names.bytesNeeded + (this.keepsHistories ? histories.bytes : 0);
       if (answerers.reduce((sum, { bytes }) => sum + bytes, fixed) > this.order.tableBytes) return false;
       if (++pages % PAGES_PER_TURN === 0) await setImmediate();
@@ -105,6 +108,14 @@ export class Reducer {
 
   private checkGroups(count: number): void {
     if (count > this.order.mostGroupWindows) throw tooManyGroups(this.order.mostGroupWindows);
+  }
+
+  private checkWindows(): void {
+    const most = WINDOWS_PER_GROUP_WINDOW * this.order.mostGroupWindows;
+    if (this.answerers.reduce((sum, { windowCount }) => sum + windowCount, 0) > most)
+      throw new InputError(
+        `The requests fall into more than ${formatCount(most)} windows, which take more memory than there is. Use a longer --window or more --memory.`,
+      );
   }
 
   private clear(): void {

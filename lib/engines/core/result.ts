@@ -1,13 +1,13 @@
 // From totals to the same result that `cacheability` gives of a whole trace.
 import type { InputAccount } from "../../trace/account.js";
 import { sourceOf } from "../../trace/labels/values.js";
-import { sharedPathWarning } from "../../trace/shared-paths.js";
 import { missingColumn, type OptionalColumn } from "../../trace/trace.js";
 import { REPEATED_MISSES, achievedRatios, listStatuses, type Achieved } from "../../workload/achieved.js";
 import type { CacheabilityResult, GroupStats } from "../../workload/cacheability.js";
 import { groupingWarnings } from "../../workload/groups.js";
 import { inputWarnings } from "../../workload/warnings.js";
 import { WindowTally, summarise, type WindowCounts, type WindowStats } from "../../workload/window-stats.js";
+import { wholeInputWarnings, type WarnedOptions } from "../reading-warnings.js";
 import type { Overview } from "./overview.js";
 import type { Question } from "./question.js";
 import { byFirst, type Totals, type WindowTotals } from "./totals.js";
@@ -21,8 +21,10 @@ export interface Summed {
 }
 
 /** Completes the account with what only the totals show, as reading a trace does. */
-export function summedUp(summed: Summed, includeHost = false): Summed {
-  if (!includeHost) summed.input.warnings.push(...sharedPathWarning(summed.totals.sharedPaths));
+export function summedUp(summed: Summed, options: WarnedOptions): Summed {
+  const { input, totals, overview } = summed;
+  const found = { sharedPaths: () => totals.sharedPaths, hasUnknownTotals: () => overview.hasUnknownTotals };
+  input.warnings.push(...wholeInputWarnings(options, found));
   return summed;
 }
 

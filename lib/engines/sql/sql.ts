@@ -7,11 +7,14 @@ import type { Result } from "../../trace/account.js";
 import { LABELS } from "../../trace/labels/labels.js";
 import { zoneOffset } from "../../trace/time.js";
 import type { Trace } from "../../trace/trace.js";
+import { checkRoomForResult } from "../resident.js";
 import { addRequestsTable, columnsOf } from "./requests-table.js";
 import { bindable, plainValues, type SqlParameters, type SqlValue } from "./values.js";
 
 /** Each cell is a JavaScript value; more would exhaust the heap. */
 const MOST_CELLS = 20_000_000;
+/** What a cell of a short text takes. */
+const CELL_BYTES = 150;
 /** How each of DuckDB's own messages begins. */
 const DUCKDB_ERROR = /^(Failed to [^:]*: )?([A-Z][\w ]* Error: )/;
 
@@ -79,9 +82,11 @@ async function rowsOf(result: DuckDBMaterializedResult, tz: string): Promise<Pic
     );
   }
   const rows: SqlResult["rows"] = [];
-  for (let index = 0; index < result.chunkCount; index++)
+  for (let index = 0; index < result.chunkCount; index++) {
+    checkRoomForResult(() => CELL_BYTES * columns.length * (result.rowCount - rows.length));
     for (const values of result.getChunk(index).convertRows(convert))
       rows.push(Object.fromEntries(columns.map((name, place) => [name, values[place]])));
+  }
   return { columns, rows };
 }
 

@@ -8,7 +8,7 @@ import type { Source } from "../../reading/source/sources.js";
 import { writeFileWhole } from "../../writers/file.js";
 
 /** Raise it whenever the shape or meaning of any state changes. An older one is then left unused. */
-const STATE_VERSION = 3;
+const STATE_VERSION = 4;
 /** The options on which no result depends. */
 const IRRELEVANT = ["threads"];
 

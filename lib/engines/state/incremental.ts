@@ -112,11 +112,10 @@ export async function sumIncrementally(
 
   const fresh = await sumWindows(job, files, changed);
   const isKept = ({ start }: WindowTotals): boolean => start in digests && before.digests[start] === digests[start];
-  const joinedWithKept = (): Totals => {
-    const windows = [before.totals, fresh.totals].map((totals) => totals?.answers[0].windows ?? []);
-    return joinTotals([onlyWindows(windows[0].filter(isKept)), onlyWindows(windows[1])], questions);
-  };
-  const totals = isSame && before.totals ? before.totals : spansWindows ? fresh.totals : joinedWithKept();
+  const windowsOf = (some?: Totals): WindowTotals[] => some?.answers[0].windows ?? [];
+  const joined = (): Totals =>
+    joinTotals([onlyWindows([...windowsOf(before.totals).filter(isKept), ...windowsOf(fresh.totals)])], questions);
+  const totals = isSame && before.totals ? before.totals : spansWindows ? fresh.totals : joined();
   await stateFile.save({ sources, digests, totals });
   const filesRead = new Set([...read, ...fresh.read]).size;
   const reuse = { filesRead, windowsComputed: changed.length, windowsReused: all.length - changed.length };
