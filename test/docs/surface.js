@@ -103,6 +103,8 @@ async function run(words) {
   process.stdout.write = (text) => Boolean((result.stdout += text));
   process.stderr.write = (text) => Boolean((result.stderr += text));
   try {
+    // Loading the command runs it, so neither its launcher nor its bundle may come from Node's caches.
+    delete require.cache[join(root, "dist/cli/command.cjs")];
     await import(`${built("cli/main.js")}?${encodeURIComponent(words.join(" "))}`);
     await result.done;
   } finally {
