@@ -8,6 +8,7 @@ import type { OpenLog } from "../reading/account/open-file.js";
 import { Captures } from "../reading/format/packets/captures.js";
 import { openLog } from "../reading/open-log.js";
 import type { ReadSettings } from "../reading/options.js";
+import { BlockRing } from "../reading/source/block-ring.js";
 import { withFilesHeld, type Source } from "../reading/source/sources.js";
 import { explain, unpack, type Content } from "../reading/unpack/unpack.js";
 import type { InputAccount } from "../trace/account.js";
@@ -90,8 +91,9 @@ export async function readOpenBatches(
     }
   }
 
+  const withRing = { ...settings, ring: new BlockRing(settings) };
   const read = (content: Content): Promise<void> =>
-    openLog(content, settings, captures, (log) => readContent(content, log));
+    openLog(content, withRing, captures, (log) => readContent(content, log));
   try {
     await withFilesHeld(sources, async () => {
       for (const source of sources) {

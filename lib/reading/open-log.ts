@@ -22,6 +22,7 @@ import { ORACLE_GENERAL, RECORD, isOracleGeneral, recordBlocks } from "./format/
 import { judgeLastLine } from "./last-line.js";
 import type { ReadSettings } from "./options.js";
 import { planOf, withColumns } from "./plan.js";
+import { cutIntoRing } from "./source/block-ring.js";
 import { cutBlocks, joinPieces } from "./source/blocks.js";
 import { Damage, StreamFault, peek, type Chunks } from "./source/chunks.js";
 import { fileBlocks, type Blocking } from "./source/file-blocks.js";
@@ -107,7 +108,7 @@ function openParts(content: Content, text: Chunks, reading: Reading, from: numbe
   const inside = envelopes.reduce((chunks, envelope) => openStream(envelope, chunks, isCutShort), text);
   const cutter = plan && formatNamed(plan.format).cutter?.(plan);
   const blocks = blocksOf(envelopes.length > 0 ? { ...content, file: undefined } : content, inside, from, settings, {
-    fromStream: (rest) => cutBlocks(rest, settings.blockBytes, { cut: cutter, isCutShort, onUnended }),
+    fromStream: (rest) => cutIntoRing(rest, settings, { cut: cutter, isCutShort, onUnended }),
     cut(data) {
       const lines = data.subarray(0, data.lastIndexOf(LF) + 1);
       return cutter ? cutter(lines) : lines.length;

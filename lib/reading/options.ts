@@ -12,6 +12,7 @@ import { keyRules, type KeyOptions, type KeyRules } from "./fields/values/object
 import { ROLES, type ColumnChoices } from "./fields/roles.js";
 import { parseMethods, parseStatuses } from "./fields/selection.js";
 import { TIME_UNITS, type TimeUnit } from "./fields/values/time-style.js";
+import type { BlockRing } from "./source/block-ring.js";
 import { BLOCK_BYTES } from "./source/blocks.js";
 
 /** More threads than this mostly wait for the main one, which takes every block in order. */
@@ -79,6 +80,8 @@ export interface ReadSettings extends Pick<
   blockBytes: number;
   /** How many blocks may have been read and not yet handed on. */
   inFlight: number;
+  /** Where the blocks lie, once the reading has begun. */
+  ring?: BlockRing;
   labels: readonly LabelColumn[];
 }
 

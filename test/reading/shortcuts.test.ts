@@ -1,3 +1,4 @@
+import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { settingsFrom } from "../../lib/reading/options.js";
@@ -127,4 +128,15 @@ test.each([1, 2, 3])("a file read in place on %i threads equals the same as a st
   const trace = await holdTrace([{ ...source, name: "log" }], settings, { bytesBeforeThreads: 0, roundBytes: 20_000 });
   const streamed = await readInPieces(content, 1e6);
   expect({ rows: rowsOf(trace), ids: [...trace.object], input: trace.input }).toEqual(streamed);
+});
+
+test.each([1, 3])("streams that share a ring on %i threads lose no block to the next", async (threads) => {
+  // Some lines fit a block, some only the ring's room, and some neither.
+  const urlOf = (part, row) => `/${part}/${row}/${"x".repeat(row % 40 === 0 ? 7 * row : 20)}`;
+  const parts = [0, 1, 2].map((part) => Array.from({ length: 900 }, (_, row) => urlOf(part, row)));
+  const paths = parts.map((urls) => file(gzipSync(`url,bytes\n${urls.map((url) => `${url},1\n`).join("")}`)));
+  const { sources } = await findSources(paths);
+  const settings = { ...settingsFrom({ threads }), blockBytes: 1000 };
+  const trace = await holdTrace(sources, settings, { bytesBeforeThreads: 0 });
+  expect(Array.from(trace.object, (id) => trace.names.object.get(id))).toEqual(parts.flat());
 });

@@ -50,12 +50,13 @@ export class Answerer {
     const ids = (this.ids = withRoom(this.ids, length));
     const hasSizes = this.question.identity !== "id";
     this.finder.find(rows.time, length, windows);
+    cells.keys.fetchAhead(name, length);
     for (let row = 0; row < length; row++)
       ids[row] = cells.keys.idOf(name[row], windows[row], hasSizes ? size[row] : 0);
-    cells.add(rows, ids);
+    cells.add(rows, ids.subarray(0, length));
     if (!groupCells) return;
     for (let row = 0; row < length; row++) ids[row] = groupCells.keys.idOf(ids[row], group[row], 0);
-    groupCells.add(rows, ids);
+    groupCells.add(rows, ids.subarray(0, length));
   }
 
   /** Adds the current partition, whose objects are `names`, to the sums. */

@@ -1,5 +1,6 @@
 // The thesis's first reduce. A cell is one object in one window, and this adds up its requests, hits, traffic and size.
 import { groupRows, withRoom } from "../../base/arrays.js";
+import { isTimeToFetch, prefetch } from "../../base/prefetch.js";
 import { countOverlaps } from "../../workload/overlaps.js";
 import type { Rows } from "./records.js";
 import { Tuples } from "./tuples.js";
@@ -43,6 +44,7 @@ export class Cells {
     const { length, bytes, isHit, time, place } = rows;
     const state = (this.state = withRoom(this.state, STRIDE * this.keys.count));
     for (let row = 0; row < length; row++) {
+      if (isTimeToFetch(row)) prefetch(state, STRIDE, cells, row);
       const at = STRIDE * cells[row];
       keepIfEarlier(state, at + TIME, time[row], place[row], state[at + REQUESTS]++ === 0);
       state[at + TRAFFIC] += bytes[row];
@@ -78,6 +80,7 @@ export class Cells {
   private addFragments({ length, start, bytes, time, place }: Rows, cells: Uint32Array): void {
     const { fragments, state } = this;
     const firsts = (this.firstRequests = withRoom(this.firstRequests, 2 * (fragments.count + length)));
+    fragments.fetchAhead(cells, length);
     for (let row = 0; row < length; row++) {
       const known = fragments.count;
       const fragment = fragments.idOf(cells[row], start[row], bytes[row]);

@@ -126,6 +126,8 @@ export class Rows {
   readonly isHit = new Uint8Array(MOST_ROWS);
   readonly host = new Int32Array(MOST_ROWS);
   readonly group = new Float64Array(MOST_ROWS);
+  /** The rows' names, as in a `TextColumn`. They are looked up together, so that their waits for memory overlap. */
+  private readonly keys = new Int32Array(KEY_WORDS * MOST_ROWS);
 
   /** `placings` has one for each part of the input. */
   constructor(
@@ -142,21 +144,25 @@ export class Rows {
       const sliceEnd = at + SLICE_HEAD + words[at];
       for (at += SLICE_HEAD; at < sliceEnd;) {
         at = this.readRecord(words, at, firstPlace, step);
-        if (this.length === MOST_ROWS) this.handOver(use);
+        if (this.length === MOST_ROWS) this.handOver(words, use);
       }
     }
-    this.handOver(use);
+    this.handOver(words, use);
   }
 
-  private handOver(use: () => void): void {
+  private handOver(words: Int32Array, use: () => void): void {
+    this.names.internAll({ keys: this.keys, words }, this.length, this.name);
     use();
     this.length = 0;
   }
 
   private readRecord(words: Int32Array, at: number, firstPlace: number, step: number): number {
     const row = this.length++;
-    this.name[row] = this.names.internRecord(words, at);
-    at += 2 + wordsOf(words[at + 1]);
+    const second = words[at + 1];
+    this.keys[KEY_WORDS * row] = words[at];
+    this.keys[KEY_WORDS * row + 1] = isLong(second) ? at + 2 : words[at + 2];
+    this.keys[KEY_WORDS * row + 2] = second;
+    at += 2 + wordsOf(second);
     const shape = words[at];
     const end = at + (shape >>> LENGTH_SHIFT);
     this.place[row] = firstPlace + step * words[at + 1];

@@ -1,4 +1,5 @@
 import { withRoom } from "../../base/arrays.js";
+import { keep } from "../../base/prefetch.js";
 import { mix32 } from "../../base/random.js";
 import { hashStep } from "../../trace/name-key.js";
 
@@ -29,6 +30,16 @@ export class Tuples {
     const first = this.firsts[owner];
     if (first === 0) return (this.firsts[owner] = this.add(owner, a, b)) - 1;
     return this.pairs[2 * first - 2] === a && this.pairs[2 * first - 1] === b ? first - 1 : this.otherId(owner, a, b);
+  }
+
+  /** Reads what `idOf` will need for the owners of some rows, so that the waits for memory overlap. */
+  fetchAhead(owners: Uint32Array, rows: number): void {
+    const { firsts, pairs } = this;
+    let sum = 0;
+    for (let row = 0; row < rows; row++) if (owners[row] < firsts.length) sum += firsts[owners[row]];
+    for (let row = 0; row < rows; row++)
+      if (owners[row] < firsts.length && firsts[owners[row]] !== 0) sum += pairs[2 * firsts[owners[row]] - 2];
+    keep(sum);
   }
 
   /** Forgets the tuples, and keeps their memory for the next. */

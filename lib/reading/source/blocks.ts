@@ -1,3 +1,4 @@
+import { copyInto } from "../../base/arrays.js";
 import { LF } from "../../base/ascii.js";
 import { StreamFault, type Chunks } from "./chunks.js";
 
@@ -7,10 +8,15 @@ const LONGEST_LINE_MIB = 16;
 /** Given whole lines, where their last whole record ends. */
 export type Cutter = (lines: Buffer) => number;
 
-/** A copy in memory of its own, which can be handed to another thread. */
-export function joinPieces(pieces: readonly Buffer[]): Buffer {
-  const joined = Buffer.allocUnsafeSlow(pieces.reduce((length, piece) => length + piece.length, 0));
-  pieces.reduce((at, piece) => at + piece.copy(joined, at), 0);
+/** A copy that can be handed to another thread: in `room` if it fits there, and else in memory of its own. */
+export function joinPieces(pieces: readonly Buffer[], room?: Buffer): Buffer {
+  const length = pieces.reduce((sum, piece) => sum + piece.length, 0);
+  const joined = room && length <= room.length ? room.subarray(0, length) : Buffer.allocUnsafeSlow(length);
+  let at = 0;
+  for (const piece of pieces) {
+    copyInto<Uint8Array>(joined, at, piece);
+    at += piece.length;
+  }
   return joined;
 }
 
@@ -21,6 +27,8 @@ export interface Cutting {
   /** Otherwise, this is told of such a line, and says what to put in its place. */
   onUnended?(line: Buffer): Buffer;
   longestMib?: number;
+  /** Gives memory for the next block, and is asked at most once for each. Most blocks are below twice their `size`. */
+  nextRoom?(): Buffer;
 }
 
 /** Cuts a stream into blocks of about `size` bytes. Each holds whole records and ends in a line feed. */
@@ -32,20 +40,25 @@ export async function* cutBlocks(
     isCutShort,
     onUnended = (line) => line,
     longestMib = LONGEST_LINE_MIB,
+    nextRoom,
   }: Cutting = {},
 ): Chunks {
   let pieces: Buffer[] = [];
   let length = 0;
+  let room: Buffer | undefined;
   for await (const chunk of chunks) {
     for (let at = 0; at < chunk.length; at += size) {
       const piece = chunk.subarray(at, at + size);
       pieces.push(piece);
       if ((length += piece.length) < size) continue;
-      const data = joinPieces(pieces);
+      const data = joinPieces(pieces, (room ??= nextRoom?.()));
       const end = cut(data.subarray(0, data.lastIndexOf(LF) + 1));
       pieces = [Buffer.from(data.subarray(end))];
       length -= end;
-      if (end > 0) yield data.subarray(0, end);
+      if (end > 0) {
+        room = undefined;
+        yield data.subarray(0, end);
+      }
       if (length > longestMib * 2 ** 20) throw new StreamFault(`a line is longer than ${longestMib} MiB`);
     }
   }

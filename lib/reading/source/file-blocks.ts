@@ -1,5 +1,5 @@
 import { setImmediate } from "node:timers/promises";
-import { BlockRing, type BlockSizes } from "./block-ring.js";
+import { ringOf, type BlockSizes } from "./block-ring.js";
 import type { Chunks } from "./chunks.js";
 import type { PinnedFile } from "./pinned-file.js";
 
@@ -20,9 +20,9 @@ export async function* fileBlocks(
   { fromStream, cut }: Blocking,
 ): Chunks {
   const { blockBytes } = sizes;
-  const ring = new BlockRing(sizes);
+  const ring = ringOf(sizes);
   while (position + blockBytes <= file.size) {
-    const block = ring.next();
+    const block = ring.next().subarray(0, blockBytes);
     file.read(block, position);
     const end = cut(block);
     if (end === 0) break;

@@ -6,7 +6,7 @@ import { outOfMemory, sqlName, sqlPath, withDatabase } from "../../../base/duckd
 import type { Part } from "../../account/open-file.js";
 import type { Layout, Plan } from "../../fields/layout.js";
 import { ROLES, type ColumnChoices } from "../../fields/roles.js";
-import { BlockRing, type BlockSizes } from "../../source/block-ring.js";
+import { ringOf, type BlockSizes } from "../../source/block-ring.js";
 import { StreamFault, asBuffer, damaged, readAhead, type Chunks } from "../../source/chunks.js";
 import { FlatPages, flatReading } from "./flat-pages.js";
 
@@ -151,7 +151,7 @@ export function withParquet(
     }
 
     async function* laterParts(plan: Plan, sizes: BlockSizes): AsyncGenerator<Part> {
-      const ring = new BlockRing(sizes);
+      const ring = ringOf(sizes);
       for await (const page of readAhead(laterPages(plan)))
         for await (const block of ring.cut(page.block)) yield { plan: page.plan, block };
     }
