@@ -178,3 +178,14 @@ describe("a bad row", () => {
     ]);
   });
 });
+
+test.each([
+  ["last", "time\turl\tbytes\tstatus", (row) => `${T + row}\t/a\t10\t${row === 4 ? 206 : ""}`],
+  ["middle", "time\turl\tstatus\tbytes", (row) => `${T + row}\t/a\t${row === 4 ? 206 : ""}\t10`],
+])("a TSV whose %s column is mostly empty keeps its columns", async (_, header, lineOf) => {
+  const rows = [0, 1, 2, 3, 4, 5];
+  const trace = await read([header, ...rows.map(lineOf), ""].join("\n"));
+  expect([...trace.bytes]).toEqual(rows.map(() => 10));
+  expect([...trace.status]).toEqual([0, 0, 0, 0, 206, 0]);
+  expect(trace.input.skipped).toBe(0);
+});

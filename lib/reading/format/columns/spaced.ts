@@ -11,6 +11,8 @@ import { WordSplitter } from "../splitters/words.js";
 
 const TIME_ID_SIZE = /^\s*\d+(\.\d+)?\s+\S+\s+\d+(\s+\d+)*\s*$/;
 
+const cellsBetweenTabs = (line: string): number => line.split("\t").length;
+
 /** `time id size`, as cache simulators take it, and any other table with spaces between its columns. */
 export const spaced: Format = {
   names: ["time-id-size"],
@@ -21,8 +23,11 @@ export const spaced: Format = {
     if (lines.length === 0) return undefined;
     const [first] = lines;
     const width = mode(lines.map(({ words }) => words.length));
-    const isHeader =
-      first.words.length === width && !/\d/.test(first.text) && countKnownNames(first.words, columns) > 1;
+    const hasNames = !/\d/.test(first.text) && countKnownNames(first.words, columns) > 1;
+    const isHeader = hasNames && first.words.length === width;
+    // Empty cells between tabs are no words, so the rows of a TSV may have fewer words than its header.
+    const tabbedWidth = mode(lines.map(({ text }) => cellsBetweenTabs(text)));
+    if (!forced && hasNames && tabbedWidth > 1 && cellsBetweenTabs(first.text) === tabbedWidth) return undefined;
     const isNumbered = isPosition(columns.object);
     // A CSV may have spaces after its commas, or in its dates.
     const isOther = mostLinesMatch(sample, /[,;|]/) || (mostLinesMatch(sample, /\t/) && (isHeader || isNumbered));
